@@ -1,0 +1,45 @@
+/** Reads users' files, and words what the system says when it cannot. */
+import { readFileSync } from "node:fs";
+import { decodeText, gunzipIfNeeded } from "../formats/text.js";
+import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  ENOTDIR: "a part of the path is a file, not a folder",
+  EEXIST: "a file of that name is in the way",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  Z_BUF_ERROR: "its gzip stream is cut short",
+  Z_DATA_ERROR: "its gzip stream is damaged",
+};
+
+export function reasonOf(error: unknown): string {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return REASONS[code ?? ""] ?? message;
+}
+
+function attempt<T>(path: string, diagnostics: Diagnostics, at: Span | undefined, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    return diagnostics.fail("unreadable-file", `cannot read ${path}: ${reasonOf(error)}`, { at });
+  }
+}
+
+export function readBytes(path: string, diagnostics: Diagnostics, at?: Span): Buffer {
+  return attempt(path, diagnostics, at, () => gunzipIfNeeded(readFileSync(path)));
+}
+
+export function readSource(path: string, diagnostics: Diagnostics, at?: Span): Source {
+  const bytes = readBytes(path, diagnostics, at);
+  return { path, text: attempt(path, diagnostics, at, () => decodeText(bytes)) };
+}
+
+/** In lower case, without the dot, and looking past a final .gz. */
+export function extensionOf(path: string): string {
+  return /\.(\w+?)(?:\.gz)?$/.exec(path.toLowerCase())?.[1] ?? "";
+}

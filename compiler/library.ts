@@ -1,0 +1,156 @@
+/** Finds a library's files, chooses the technology that suits them, and reads both. */
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
+import { readGds } from "../formats/gds-reader.js";
+import { readLef, surveyLef } from "../formats/lef-reader.js";
+import { readLiberty } from "../formats/liberty-reader.js";
+import { readSubcircuits } from "../formats/spice-reader.js";
+import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+import type { Library } from "../model/library.js";
+import { suggest } from "../model/names.js";
+import { layerNamed, routingLayersOf, type Technology } from "../model/technology.js";
+import { addMissingVias } from "../model/vias.js";
+import {
+  blankTechnology,
+  DEFAULT_TECHNOLOGY,
+  readTechnology,
+  shippedTechnologies,
+  TECHNOLOGY_FILE,
+} from "../tech/load.js";
+import { findHelperCells } from "./helper-cells.js";
+import { extensionOf, readBytes, readSource } from "./input-files.js";
+
+/** A path or name that the user gave, and where, if that was in a file. */
+export interface Given {
+  value: string;
+  at?: Span;
+}
+
+type Kind = "lef" | "gds" | "cdl" | "spice" | "liberty";
+
+const KINDS = new Map<string, Kind>([
+  ["lef", "lef"],
+  ["tlef", "lef"],
+  ["gds", "gds"],
+  ["gds2", "gds"],
+  ["gdsii", "gds"],
+  ["cdl", "cdl"],
+  ["spice", "spice"],
+  ["sp", "spice"],
+  ["lib", "liberty"],
+  ["liberty", "liberty"],
+]);
+/** Where an installed PDK keeps each view of a library. */
+const PDK_FOLDERS = ["techlef", "lef", "gds", "cdl", "spice", "lib"];
+const TYPICAL_CORNER = /(?:^|[_.-])(?:tt|typ|typical|nom)(?:[_.-]|$)/i;
+
+export function loadLibrary(
+  paths: Given[],
+  tech: Given | undefined,
+  diagnostics: Diagnostics,
+): { technology: Technology; library: Library } {
+  const files = [...new Set(paths.flatMap((path) => filesAt(path, diagnostics)))];
+  diagnostics.stopOnErrors();
+  const ofKind = (kind: Kind): string[] => files.filter((file) => KINDS.get(extensionOf(file)) === kind);
+  const lefs = ofKind("lef")
+    .map((path) => readSource(path, diagnostics))
+    .map((source) => ({ source, ...surveyLef(source) }));
+  if (lefs.length === 0) {
+    diagnostics.fail("no-library", paths.length === 0 ? "no cell library is given" : "the library has no LEF file", {
+      hint: "name the folder with the cells' LEF, GDS, CDL and Liberty files: --library PATH",
+    });
+  }
+  // Layers must be known before the cells that are drawn on them.
+  lefs.sort((a, b) => b.routingLayers.length - a.routingLayers.length);
+  const technology = chooseTechnology(tech, lefs[0], diagnostics);
+  const library: Library = {
+    sites: new Map(),
+    masters: new Map(),
+    layouts: new Map(),
+    subcircuits: new Map(),
+    helpers: { decaps: [], fills: [] },
+  };
+  for (const { source } of lefs) readLef(source, technology, library, diagnostics);
+  diagnostics.stopOnErrors();
+  addMissingVias(technology);
+  for (const layer of routingLayersOf(technology).slice(0, -1)) {
+    if (technology.vias.some((via) => via.below.layer === layer && via.cuts.length === 1)) continue;
+    diagnostics.error("no-via", `no via leads up from ${technology.layers[layer].name}`, {
+      hint: "add a VIA to the technology LEF",
+    });
+  }
+
+  for (const path of ofKind("gds")) {
+    for (const cell of readGds(readBytes(path, diagnostics), path, technology.unitsPerMicron, diagnostics))
+      library.layouts.set(cell.name, cell);
+  }
+  // Where a cell has both, its CDL wins.
+  for (const path of [...ofKind("spice"), ...ofKind("cdl")]) {
+    for (const subcircuit of readSubcircuits(readSource(path, diagnostics), diagnostics))
+      library.subcircuits.set(subcircuit.name.toLowerCase(), subcircuit);
+  }
+  for (const path of ofKind("liberty")) readLiberty(readSource(path, diagnostics), library, diagnostics);
+  diagnostics.stopOnErrors();
+  library.helpers = findHelperCells(library, technology);
+  return { technology, library };
+}
+
+function filesAt({ value: path, at }: Given, diagnostics: Diagnostics): string[] {
+  const isFolder = (name: string): boolean => statSync(name, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  if (!existsSync(path)) diagnostics.error("unreadable-file", `there is no library at ${path}`, { at });
+  else if (!isFolder(path) && !KINDS.has(extensionOf(path))) {
+    const hint = "library files end in .lef, .tlef, .gds, .cdl, .spice or .lib, with or without .gz";
+    diagnostics.error("unknown-format", `cannot tell what kind of file ${path} is`, { at, hint });
+  }
+  if (!existsSync(path) || !isFolder(path)) return [path];
+  const files = [path, ...PDK_FOLDERS.map((name) => join(path, name)).filter(isFolder)]
+    .flatMap((folder) =>
+      readdirSync(folder)
+        .sort()
+        .filter((name) => !name.startsWith("."))
+        .map((name) => join(folder, name)),
+    )
+    .filter((file) => KINDS.has(extensionOf(file)) && !isFolder(file));
+  // A folder holds some views once for each corner; the typical one is enough.
+  return files.filter((file) => {
+    const extension = extensionOf(file);
+    if (extension !== "tlef" && KINDS.get(extension) !== "liberty") return true;
+    const corners = files.filter((other) => extensionOf(other) === extension && TYPICAL_CORNER.test(basename(other)));
+    return corners.length === 0 || corners.includes(file);
+  });
+}
+
+function chooseTechnology(
+  given: Given | undefined,
+  lef: { source: Source; routingLayers: string[]; unitsPerMicron?: number },
+  diagnostics: Diagnostics,
+): Technology {
+  const shipped = shippedTechnologies();
+  const load = (folder: string): Technology =>
+    readTechnology(readSource(join(folder, TECHNOLOGY_FILE), diagnostics), diagnostics);
+  const unknownLayer = (technology: Technology): string | undefined =>
+    lef.routingLayers.find((name) => layerNamed(technology, name) < 0);
+  if (given) {
+    const folder = shipped.get(given.value) ?? given.value;
+    if (!existsSync(join(folder, TECHNOLOGY_FILE))) {
+      const hint =
+        suggest(basename(given.value), shipped.keys()) ??
+        `name ${[...shipped.keys()].join(", ")} or a folder with a ${TECHNOLOGY_FILE}`;
+      diagnostics.fail("unknown-technology", `there is no technology ${given.value}`, { at: given.at, hint });
+    }
+    const technology = load(folder);
+    const layer = unknownLayer(technology);
+    if (layer === undefined) return technology;
+    const hint = "choose the technology that the library was made for, or none";
+    return diagnostics.fail(
+      "unknown-layer",
+      `${lef.source.path} routes on ${layer}, which ${technology.name} does not have`,
+      { at: given.at, hint },
+    );
+  }
+  for (const name of new Set([DEFAULT_TECHNOLOGY, ...shipped.keys()])) {
+    const technology = load(shipped.get(name) as string);
+    if (unknownLayer(technology) === undefined) return technology;
+  }
+  return blankTechnology(basename(lef.source.path).replace(/\..*/, ""), Math.max(1000, lef.unitsPerMicron ?? 0));
+}

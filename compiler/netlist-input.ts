@@ -1,0 +1,157 @@
+/** Reads the netlist files of a build, Verilog or DEF, into one flat netlist. */
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
+import { type DefFile, readDef } from "../formats/def-reader.js";
+import { parseVerilog, type VerilogModule } from "../grammar/verilog.js";
+import type { PreprocessorContext } from "../grammar/verilog-preprocessor.js";
+import { groupBy } from "../model/collections.js";
+import { type Diagnostics, lineOf, listSome, type Source } from "../model/diagnostics.js";
+import type { Library } from "../model/library.js";
+import { splitBusBit, suggest } from "../model/names.js";
+import { CONSTANT_NETS, type Netlist, type NetlistCell, NO_NET } from "../model/netlist.js";
+import type { Technology } from "../model/technology.js";
+import { isPhysicalCell } from "./helper-cells.js";
+import { extensionOf, readSource } from "./input-files.js";
+import type { Given } from "./library.js";
+import { elaborate } from "./verilog-elaboration.js";
+
+interface Context {
+  library: Library;
+  technology: Technology;
+  diagnostics: Diagnostics;
+}
+
+const SPICE_EXTENSIONS = new Set(["spice", "sp", "spi", "spc", "cdl", "cir", "ckt"]);
+
+/** A DEF file also serves as the floorplan, so it is returned too. */
+export function readNetlist(
+  paths: readonly string[],
+  top: Given | undefined,
+  context: Context,
+): { netlist: Netlist; def?: DefFile } {
+  const { diagnostics, technology } = context;
+  const spice = paths.find((path) => SPICE_EXTENSIONS.has(extensionOf(path)));
+  if (spice)
+    diagnostics.fail("unsupported", `${spice} is a SPICE netlist; lcomp builds from gate-level Verilog or DEF`);
+  const sources = [...new Set(paths)].map((path) => readSource(path, diagnostics));
+  if (!paths.some((path) => extensionOf(path) === "def")) return { netlist: fromVerilog(sources, top, context) };
+  if (sources.length > 1) {
+    diagnostics.fail("usage", "a DEF netlist must be the only netlist file", {
+      hint: "to take only its floorplan, give it as --floorplan",
+    });
+  }
+  const def = readDef(sources[0], technology, diagnostics);
+  if (top && top.value !== def.name)
+    diagnostics.error("unknown-top", `${sources[0].path} holds ${def.name}, not ${top.value}`, { at: top.at });
+  if (def.name === "") diagnostics.error("def-syntax", `${sources[0].path} has no DESIGN statement`);
+  const netlist = fromDef(def, context);
+  diagnostics.stopOnErrors();
+  return { netlist, def };
+}
+
+function fromVerilog(sources: Source[], top: Given | undefined, context: Context): Netlist {
+  const { diagnostics, library } = context;
+  const readInclude = (name: string, from: Source): Source | undefined => {
+    const path = (isAbsolute(name) ? [name] : [join(dirname(from.path), name), name]).find((candidate) =>
+      existsSync(candidate),
+    );
+    return path === undefined ? undefined : readSource(path, diagnostics);
+  };
+  const preprocessor: PreprocessorContext = {
+    macros: new Map([["SYNTHESIS", { body: "1" }]]),
+    readInclude,
+    diagnostics,
+  };
+  const modules = new Map<string, VerilogModule>();
+  for (const module of sources.flatMap((source) => parseVerilog(source, preprocessor))) {
+    const { text, at: offset } = module.name;
+    const earlier = modules.get(text);
+    const [at, first] = [module.spanAt(offset, text.length), earlier?.spanAt(earlier.name.at, 1)];
+    // The same file may be both included and given.
+    if (first && (first.offset !== at.offset || first.source.text !== at.source.text) && !library.masters.has(text)) {
+      diagnostics.error("redeclared", `module ${text} is defined twice`, {
+        at,
+        hint: `the first is at ${first.source.path}:${lineOf(first)}`,
+      });
+    }
+    modules.set(text, module);
+  }
+  diagnostics.stopOnErrors();
+
+  const own = [...modules.keys()].filter((name) => !library.masters.has(name));
+  if (own.length === 0)
+    diagnostics.fail("no-module", `${listSome(sources.map(({ path }) => path))} holds no module to build`);
+  const used = new Set<string>();
+  for (const { name, items } of modules.values()) {
+    for (const item of items) if (item.kind === "instances" && item.type.text !== name.text) used.add(item.type.text);
+  }
+  const unused = own.filter((name) => !used.has(name));
+  const filled = unused.filter((name) =>
+    modules.get(name)?.items.some((item) => item.kind === "instances" || item.kind === "assign"),
+  );
+  // With every module in use there is a loop, which elaboration will name.
+  const candidates = [filled, unused, own.slice(0, 1)].find((names) => names.length > 0) ?? [];
+  if (!top && candidates.length > 1) {
+    diagnostics.fail("ambiguous-top", `several modules could be the top: ${listSome(candidates)}`, {
+      hint: "choose one with --top NAME",
+    });
+  }
+  const name = top?.value ?? candidates[0];
+  const module = own.includes(name) ? modules.get(name) : undefined;
+  if (!module) {
+    return diagnostics.fail("unknown-top", `there is no module ${name}`, {
+      at: top?.at,
+      hint: suggest(name, own) ?? `the modules are ${listSome(own)}`,
+    });
+  }
+  return elaborate(module, { ...context, modules });
+}
+
+function fromDef(def: DefFile, { library, technology, diagnostics }: Context): Netlist {
+  const netNames = [...CONSTANT_NETS];
+  const ids = new Map<string, number>();
+  const netOf = (name: string): number => {
+    if (!ids.has(name)) ids.set(name, netNames.push(name) - 1);
+    return ids.get(name) as number;
+  };
+  const cells = new Map<string, NetlistCell | undefined>();
+  for (const { name, master: type, at } of def.components) {
+    const master = library.masters.get(type);
+    if (cells.has(name)) diagnostics.error("redeclared", `there are two components named ${name}`, { at });
+    cells.set(name, master && { name, master, nets: master.pins.map(() => NO_NET), at });
+    if (master || isPhysicalCell(type, undefined, technology) || diagnostics.isFull("unknown-cell")) continue;
+    diagnostics.error("unknown-cell", `there is no cell ${type}`, { at, hint: suggest(type, library.masters.keys()) });
+  }
+  for (const net of def.nets) {
+    for (const { component, pin, at } of net.connections) {
+      if (component !== "*" && !cells.has(component))
+        diagnostics.error("unknown-name", `there is no component ${component}`, { at });
+      for (const cell of component === "*" ? cells.values() : [cells.get(component)]) {
+        const index = cell?.master.pins.findIndex(({ name }) => name === pin) ?? -1;
+        if (cell && index >= 0) cell.nets[index] = netOf(net.name);
+        else if (cell && component !== "*")
+          diagnostics.error("unknown-pin", `${cell.master.name} has no pin ${pin}`, { at });
+      }
+    }
+  }
+  // Some tools write each further shape of a pin as a pin of its own.
+  const pins = def.pins.filter(({ name, net }) => !name.startsWith(`${net}.extra`));
+  const ports = pins.map(({ name, net, direction, use, at }) => ({ name, direction, use, at, net: netOf(net) }));
+  const buses = [
+    ...groupBy(
+      ports.flatMap((port) => splitBusBit(port.name) ?? []),
+      ({ bus }) => bus,
+    ),
+  ].map(([name, bits]) => {
+    const indices = bits.map(({ index }) => index);
+    return { name, left: Math.max(...indices), right: Math.min(...indices) };
+  });
+  return {
+    name: def.name,
+    ports,
+    buses,
+    cells: [...cells.values()].flatMap((cell) => cell ?? []),
+    netNames,
+    aliases: new Map(),
+  };
+}

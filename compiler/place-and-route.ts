@@ -1,0 +1,154 @@
+/** Floorplans, places and routes a design, and tries again more loosely for as long as that can help. */
+import { type Design, NO_REGION } from "../model/design.js";
+import type { CongestionMap, Violation } from "../model/findings.js";
+import type { Shape } from "../model/geometry.js";
+import { clamp } from "../model/numbers.js";
+import { microns } from "../model/technology.js";
+import { logicArea, rowArea } from "../placer/floorplan.js";
+import { PhysicalCells } from "../placer/physical-cells.js";
+import { type Misfit, place } from "../placer/place.js";
+import { Router } from "../router/route.js";
+import { type FloorplanInputs, isFreeToGrow, planFloor } from "./floorplanning.js";
+import type { StageClock } from "./stage-clock.js";
+
+export interface LayoutOptions extends FloorplanInputs {
+  seed: number;
+  stopAfter?: "floorplan" | "place" | "global-route";
+  clock: StageClock;
+}
+
+export interface Layout {
+  design: Design;
+  attempts: number;
+  congestion?: CongestionMap;
+  guides?: Shape[][];
+  antennaJumps: number;
+  /** What the stages know to be wrong and a look at the geometry would not show. */
+  violations: Violation[];
+}
+
+/** Why an attempt was given up, and by what factor the die should grow. */
+interface Setback {
+  reason: string;
+  growth: number;
+}
+
+const T = (name: string, value: number): number => Number(process.env[name] ?? value);
+const FIRST_UTILIZATION = 0.88;
+const FIRST_LOAD_LIMIT = T("LOAD", 0.8);
+const MOST_GROWING_ATTEMPTS = 10;
+const MOST_FIXED_ATTEMPTS = 3;
+/** Global overflow, as a share of all wires, that detailed routing is unlikely to work off. */
+const HOPELESS_OVERFLOW = T("HOPE", 0.01);
+const DEFAULT_DECAP_SHARE = 0.5;
+
+export function placeAndRoute(options: LayoutOptions): Layout {
+  const growing = isFreeToGrow(options);
+  const mostAttempts = options.keepPlacement ? 1 : growing ? MOST_GROWING_ATTEMPTS : MOST_FIXED_ATTEMPTS;
+  let utilization = options.constraints.file.floorplan?.utilization ?? FIRST_UTILIZATION;
+  let loadLimit = FIRST_LOAD_LIMIT;
+  for (let attempts = 1; ; attempts++) {
+    const { design, outcome } = attempt(options, {
+      utilization,
+      loadLimit,
+      growing,
+      last: attempts === T("ATT", mostAttempts),
+    });
+    if (!("reason" in outcome)) return { ...outcome, design, attempts };
+    // Growth counts from the die as it came out, which pins or regions may have made larger than was asked.
+    if (growing)
+      utilization = Math.min(utilization, logicArea(design) / rowArea(design.floorplan) || 1) / outcome.growth;
+    if (outcome.reason.startsWith("the wires"))
+      loadLimit *= outcome.reason.endsWith("room") ? 1 : growing ? 0.94 : 0.88;
+    const remedy = growing ? `trying ${Math.round(100 * utilization)}% utilisation` : "spreading the cells further";
+    options.clock.announce(`${outcome.reason}; ${remedy}`);
+  }
+}
+
+function attempt(
+  options: LayoutOptions,
+  {
+    utilization,
+    loadLimit,
+    growing,
+    last,
+  }: { utilization: number; loadLimit: number; growing: boolean; last: boolean },
+): { design: Design; outcome: Omit<Layout, "design" | "attempts"> | Setback } {
+  const { clock, stopAfter, seed, constraints } = options;
+  const { design, supplyIslands, violations } = clock.time("floorplan", () => planFloor(options, utilization));
+  const layout = { violations, antennaJumps: 0 };
+  if (stopAfter === "floorplan") return { design, outcome: layout };
+
+  const mayGrow = growing && !last;
+  const misfit = clock.time("place", (progress) =>
+    place(design, { seed, loadLimit, mostRoomWanted: mayGrow ? 1.02 : Infinity, progress }),
+  );
+  if (misfit?.kind === "wires")
+    return {
+      design,
+      outcome: { reason: "the wires need more room", growth: clamp(misfit.roomWanted * 1.03, 1.06, 2) },
+    };
+  if (misfit && (!mayGrow || (misfit.kind === "cells" && misfit.region !== NO_REGION))) refuse(misfit, design, options);
+  if (misfit) {
+    const shortfall = misfit.kind === "cells" ? misfit.needed / Math.max(1, misfit.available) : 1.2;
+    return { design, outcome: { reason: `the ${misfit.kind} do not fit`, growth: clamp(shortfall * 1.08, 1.08, 4) } };
+  }
+  if (stopAfter === "place") return { design, outcome: layout };
+
+  const { router, congestion } = clock.time("global-route", (progress) => {
+    const router = new Router(design, supplyIslands);
+    return { router, congestion: router.routeGlobally(progress) };
+  });
+  const overflow = congestion.overflow / (congestion.demand + 1000);
+  if (process.env.DBG) console.error("overflow", overflow, congestion.overflow, congestion.demand);
+  if (overflow > HOPELESS_OVERFLOW && !last) {
+    return { design, outcome: { reason: "the wires are too crowded", growth: clamp(1.08 + 2 * overflow, 1.08, 1.6) } };
+  }
+  if (stopAfter === "global-route") return { design, outcome: { ...layout, congestion, guides: router.guides() } };
+
+  const cells = new PhysicalCells(design);
+  const routed = clock.time("route", (progress) =>
+    router.routeInDetail({ addDiode: (net, near) => cells.addDiode(net, near), impatient: !last, progress }),
+  );
+  if (routed.clashing > 0 && !last)
+    return { design, outcome: { reason: "the wires would not come apart", growth: 1.12 } };
+  if (routed.antennas.length > 0 && mayGrow)
+    return { design, outcome: { reason: "the diodes do not fit", growth: 1.12 } };
+  clock.time("fill", () => cells.addFill(constraints.file.floorplan?.decap ?? DEFAULT_DECAP_SHARE));
+  return {
+    design,
+    outcome: { congestion, antennaJumps: routed.jumps, violations: [...violations, ...routed.antennas] },
+  };
+}
+
+function refuse(
+  misfit: Exclude<Misfit, { kind: "wires" }>,
+  design: Design,
+  { constraints, def }: LayoutOptions,
+): never {
+  const { diagnostics } = constraints;
+  const larger = def?.die ? `enlarge the die in ${def.source.path}` : "make the die larger, or leave its size to lcomp";
+  if (misfit.kind === "pins") {
+    return diagnostics.fail("does-not-fit", `${misfit.what} do not fit on the die's edge`, {
+      at: constraints.at("pins"),
+      hint: larger,
+    });
+  }
+  const { site } = design.floorplan;
+  const [needed, available] = [misfit.needed, misfit.available].map((sites) =>
+    (sites * microns(design.technology, site.width) * microns(design.technology, site.height)).toFixed(1),
+  );
+  const region = design.regions[misfit.region];
+  const room =
+    misfit.needed > misfit.available
+      ? `have only ${available} um2 free`
+      : `cannot be packed that tightly: they have ${available} um2 between taps`;
+  return diagnostics.fail(
+    "does-not-fit",
+    `the cells take ${needed} um2, but the rows${region ? ` in "${region.name}"` : ""} ${room}`,
+    {
+      at: region ? constraints.at("regions", misfit.region, "box") : constraints.at("floorplan"),
+      hint: region ? "make the region's box larger" : larger,
+    },
+  );
+}

@@ -1,0 +1,159 @@
+/** The figures of a build, as written to <top>.report.json. Lengths are in micrometres and areas in square micrometres. */
+import { groupBy } from "../model/collections.js";
+import { type Design, type UnplannedDesign, wireLength } from "../model/design.js";
+import type { Diagnostic } from "../model/diagnostics.js";
+import type { CongestionMap, Violation } from "../model/findings.js";
+import { areaOf, heightOf, widthOf } from "../model/geometry.js";
+import { plainName } from "../model/names.js";
+import { sumOf } from "../model/numbers.js";
+import { microns } from "../model/technology.js";
+import { logicArea, rowArea } from "../placer/floorplan.js";
+import type { MappedDesign } from "./mapping.js";
+import type { Layout } from "./place-and-route.js";
+import type { StageFigures } from "./stage-clock.js";
+
+export interface Report {
+  formatVersion: 1;
+  top: string;
+  technology: string;
+  seed: number;
+  /** "stopped" if --stop-after ended the build before there was a layout to judge. */
+  status: "clean" | "violations" | "stopped";
+  cells: {
+    logic: number;
+    ties: number;
+    portBuffers: number;
+    taps: number;
+    diodes: number;
+    decaps: number;
+    fill: number;
+  };
+  nets: number;
+  ports: number;
+  area: { cells: number; core?: number; die?: number; width?: number; height?: number };
+  /** Cell area over row area. */
+  utilization?: number;
+  /** How many dies or placements were tried. */
+  attempts?: number;
+  /** Of signal nets, along the centre lines. */
+  wirelength?: { total: number; byLayer: Record<string, number> };
+  vias?: { total: number; byLayer: Record<string, number> };
+  antennaJumps?: number;
+  /** Demand over supply by tile; `map` holds rows from the bottom, in percent. */
+  congestion?: { tile: number; peak: number; mean: number; overflow: number; map: number[][] };
+  violations: { kind: Violation["kind"]; message: string; nets: string[]; box: number[]; layer?: string }[];
+  diagnostics: Diagnostic[];
+  stages: StageFigures[];
+  seconds: number;
+  peakMemoryMb: number;
+}
+
+export interface BuildFacts {
+  mapped: MappedDesign;
+  layout?: Layout;
+  complete: boolean;
+  seed: number;
+  violations: Violation[];
+  diagnostics: Diagnostic[];
+  stages: StageFigures[];
+}
+
+const rounded = (value: number, digits = 3): number => Number(value.toFixed(digits));
+
+export function makeReport({ mapped, layout, complete, seed, violations, diagnostics, stages }: BuildFacts): Report {
+  const design = layout?.design ?? mapped.design;
+  const { technology } = design;
+  const area = (value: number): number => rounded(value / technology.unitsPerMicron ** 2);
+  const floorplan = layout?.design.floorplan;
+  const die = floorplan && {
+    core: area(rowArea(floorplan)),
+    die: area(areaOf(floorplan.die)),
+    width: microns(technology, widthOf(floorplan.die)),
+    height: microns(technology, heightOf(floorplan.die)),
+  };
+  return {
+    formatVersion: 1,
+    top: design.name,
+    technology: technology.name,
+    seed,
+    status: violations.length > 0 ? "violations" : complete ? "clean" : "stopped",
+    cells: countCells(design, mapped),
+    nets: design.nets.filter(({ use }) => use === "signal").length,
+    ports: design.ports.length,
+    area: { cells: area(logicArea(design)), ...die },
+    utilization: floorplan && rounded(logicArea(design) / rowArea(floorplan), 4),
+    attempts: layout?.attempts,
+    ...(layout && complete ? { ...measureWiring(layout.design), antennaJumps: layout.antennaJumps } : {}),
+    congestion: layout?.congestion && describeCongestion(layout.congestion, design),
+    violations: violations.map(({ kind, message, nets, where, layer }) => ({
+      kind,
+      message,
+      nets: nets.map(plainName),
+      box: [where.x0, where.y0, where.x1, where.y1].map((value) => microns(technology, value)),
+      layer: technology.layers[layer ?? -1]?.name,
+    })),
+    diagnostics,
+    stages,
+    seconds: rounded(sumOf(stages, ({ seconds }) => seconds)),
+    peakMemoryMb: Math.max(...stages.map(({ peakMemoryMb }) => peakMemoryMb)),
+  };
+}
+
+function countCells({ instances, library: { helpers } }: UnplannedDesign, { added }: MappedDesign): Report["cells"] {
+  const physical = instances.filter((instance) => instance.physical).map(({ master }) => master);
+  const taps = physical.filter((master) => master.class.includes("WELLTAP") || master === helpers.tap).length;
+  const diodes = physical.filter((master) => master === helpers.diode?.master).length;
+  const decaps = physical.filter((master) => helpers.decaps.includes(master)).length;
+  return {
+    logic: instances.length - physical.length,
+    ...added,
+    taps,
+    diodes,
+    decaps,
+    fill: physical.length - taps - diodes - decaps,
+  };
+}
+
+function measureWiring({ nets, technology }: Design): Pick<Report, "wirelength" | "vias"> {
+  const signals = nets.filter(({ use }) => use === "signal");
+  const byLayer = <T>(items: T[], layerOf: (item: T) => number, measure: (group: T[]) => number): Report["vias"] => ({
+    total: measure(items),
+    byLayer: Object.fromEntries(
+      [...groupBy(items, layerOf)]
+        .sort(([a], [b]) => a - b)
+        .map(([layer, group]) => [technology.layers[layer].name, measure(group)]),
+    ),
+  });
+  return {
+    wirelength: byLayer(
+      signals.flatMap(({ wiring }) => wiring.wires),
+      ({ layer }) => layer,
+      (wires) => microns(technology, sumOf(wires, wireLength)),
+    ),
+    vias: byLayer(
+      signals.flatMap(({ wiring }) => wiring.vias),
+      ({ via }) => via.cuts[0].layer,
+      (vias) => vias.length,
+    ),
+  };
+}
+
+function describeCongestion(
+  { tile, columns, rows, load, overflow }: CongestionMap,
+  { technology }: UnplannedDesign,
+): Report["congestion"] {
+  return {
+    tile: microns(technology, tile),
+    peak: rounded(load.reduce((most, value) => Math.max(most, value), 0)),
+    mean: rounded(sumOf(load, (value) => value) / load.length),
+    overflow: rounded(overflow, 1),
+    map: Array.from({ length: rows }, (_, row) =>
+      Array.from(load.subarray(row * columns, (row + 1) * columns), (value) => Math.round(100 * value)),
+    ),
+  };
+}
+
+/** JSON with each list of numbers on one line. */
+export function formatReport(report: Report): string {
+  return `${JSON.stringify(report, null, 2).replace(/\[\n[\d\s,.e+-]+\]/g, (list) => list.replace(/\s+/g, ""))}\n`;
+}

@@ -1,0 +1,82 @@
+/** Writes a set of files beside their places and then renames them all, so that an interrupted build leaves the last good ones. */
+import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Diagnostics } from "../model/diagnostics.js";
+import { reasonOf } from "./input-files.js";
+
+const CHUNK = 1 << 20;
+const PARTIAL = /^\..*\.(\d+)\.partial$/;
+
+export class StagedFiles {
+  private readonly staged = new Map<string, string>();
+
+  /** Makes the folder at once, so that a bad one is found before the work rather than after it. */
+  constructor(
+    private readonly folder: string,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    this.attempt(folder, () => {
+      mkdirSync(folder, { recursive: true });
+      for (const name of readdirSync(folder)) {
+        const pid = PARTIAL.exec(name)?.[1];
+        if (pid && !isRunning(Number(pid))) rmSync(join(folder, name), { force: true });
+      }
+    });
+  }
+
+  pathOf(name: string): string {
+    return join(this.folder, name);
+  }
+
+  write(name: string, pieces: Iterable<string | Buffer>): void {
+    const partial = this.pathOf(`.${name}.${process.pid}.partial`);
+    const file = this.attempt(this.pathOf(name), () => openSync(partial, "w"));
+    this.staged.set(partial, this.pathOf(name));
+    const put = (data: string | Buffer): void => this.attempt(this.pathOf(name), () => writeFileSync(file, data));
+    try {
+      let text = "";
+      for (const piece of pieces) {
+        if (typeof piece !== "string") put(piece);
+        else text += piece;
+        if (text.length < CHUNK) continue;
+        put(text);
+        text = "";
+      }
+      put(text);
+      this.attempt(this.pathOf(name), () => fsyncSync(file));
+    } finally {
+      closeSync(file);
+    }
+  }
+
+  /** Returns the paths now in place. */
+  commit(): string[] {
+    const paths = [...this.staged.values()];
+    for (const [partial, path] of this.staged) this.attempt(path, () => renameSync(partial, path));
+    this.staged.clear();
+    return paths;
+  }
+
+  discard(): void {
+    for (const partial of this.staged.keys()) rmSync(partial, { force: true });
+    this.staged.clear();
+  }
+
+  private attempt<T>(path: string, action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      return this.diagnostics.fail("unwritable", `cannot write ${path}: ${reasonOf(error)}`, {
+        hint: "choose another folder with --out",
+      });
+    }
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}

@@ -1,0 +1,68 @@
+/** What a build shows a person: its progress, and a summary at the end. */
+import { basename, dirname } from "node:path";
+import type { BuildResult } from "./build.js";
+import type { Report } from "./report.js";
+import type { ProgressEvent } from "./stage-clock.js";
+
+const MOST_VIOLATIONS_SHOWN = 20;
+const REDRAW_MS = 80;
+export const CLEAR_LINE = "\r\x1b[K";
+
+/** One line that is redrawn on a terminal; elsewhere a plain line for each stage. */
+export function showProgress(stream: {
+  isTTY?: boolean;
+  columns?: number;
+  write: (text: string) => unknown;
+}): (event: ProgressEvent) => void {
+  let drawn = -Infinity;
+  return ({ stage, kind, detail }: ProgressEvent): void => {
+    const line = `${stage.padEnd(13)}${detail}`;
+    if (!stream.isTTY) {
+      if (kind === "end" || kind === "notice") stream.write(`${line}\n`);
+    } else if (kind === "notice") stream.write(`${CLEAR_LINE}${line}\n`);
+    else if (kind === "end") stream.write(CLEAR_LINE);
+    else if (kind === "start" || performance.now() - drawn > REDRAW_MS) {
+      drawn = performance.now();
+      stream.write(CLEAR_LINE + line.slice(0, (stream.columns || 80) - 1));
+    }
+  };
+}
+
+const count = (value: number): string => Math.round(value).toLocaleString("en-US");
+
+export function summary({ report, files }: BuildResult): string {
+  const { area, cells, wirelength, vias, violations } = report;
+  const verdict = {
+    clean: "clean",
+    stopped: "stopped early, not checked",
+    violations: `NOT clean, ${count(violations.length)} violations`,
+  };
+  const extras = Object.entries({ taps: cells.taps, diodes: cells.diodes, decaps: cells.decaps, fill: cells.fill })
+    .filter(([, number]) => number > 0)
+    .map(([name, number]) => `, ${count(number)} ${name}`);
+  const lines = [
+    `${report.top}: ${verdict[report.status]}`,
+    area.die &&
+      `  die     ${area.width} x ${area.height} um, ${Math.round(100 * (report.utilization ?? 0))}% utilisation`,
+    `  cells   ${count(cells.logic)} logic${extras.join("")}`,
+    wirelength && `  wires   ${count(wirelength.total)} um, ${count(vias?.total ?? 0)} vias`,
+    `  took    ${report.seconds.toFixed(1)} s, ${count(report.peakMemoryMb)} MB`,
+    `  wrote   ${dirname(files[0])}/: ${files.map((file) => basename(file)).join(" ")}`,
+  ];
+  return `${lines.filter(Boolean).join("\n")}\n`;
+}
+
+export function describeViolations({ violations }: Report): string {
+  const lines = violations.slice(0, MOST_VIOLATIONS_SHOWN).map(({ message }) => `error: ${message}`);
+  if (violations.length > lines.length)
+    lines.push(`and ${count(violations.length - lines.length)} more, which the report lists`);
+  const kinds = new Set(violations.map(({ kind }) => kind));
+  if (kinds.has("short") || kinds.has("spacing") || kinds.has("open")) {
+    lines.push(
+      "  to make room: lower floorplan.utilization or enlarge the die, widen routing.layers, or loosen the regions, blockages and net rules there",
+    );
+  }
+  if (kinds.has("antenna") || kinds.has("placement"))
+    lines.push("  to make room for diodes and taps: lower floorplan.utilization or enlarge the die");
+  return lines.map((line) => `${line}\n`).join("");
+}

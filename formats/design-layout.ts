@@ -1,0 +1,86 @@
+/** A design as mask geometry: the library cells that it uses, then the block itself. */
+import { type Design, transformOf, wiringShapes } from "../model/design.js";
+import { centreOf, type Orientation, type Rect, transformPoint } from "../model/geometry.js";
+import type { Element, LayoutCell, Placement } from "../model/layout.js";
+import { roundTo } from "../model/numbers.js";
+import type { GdsPurpose } from "../model/technology.js";
+import { spiceNetNames } from "./spice-writer.js";
+
+const CENTRED_TEXT = 0b0101;
+const LABEL_SIZE = 0.4;
+const PLACEMENTS: Record<Orientation, [mirrored: boolean, angle: number]> = {
+  N: [false, 0],
+  W: [false, 90],
+  S: [false, 180],
+  E: [false, 270],
+  FS: [true, 0],
+  FW: [true, 90],
+  FN: [true, 180],
+  FE: [true, 270],
+};
+
+function placementOf(orientation: Orientation): Placement {
+  const [mirrored, angle] = PLACEMENTS[orientation];
+  return { mirrored, angle, magnification: 1 };
+}
+
+/** The library cells under the design, each after those that it places, and the names of any that are missing. */
+export function usedLayouts({ instances, library }: Design): { cells: LayoutCell[]; missing: string[] } {
+  const cells: LayoutCell[] = [];
+  const missing: string[] = [];
+  const seen = new Set<string>();
+  const visit = (name: string): void => {
+    if (seen.has(name)) return;
+    seen.add(name);
+    const cell = library.layouts.get(name);
+    for (const element of cell?.elements ?? []) if (element.kind === "reference") visit(element.cell);
+    if (cell) cells.push(cell);
+    else missing.push(name);
+  };
+  for (const name of [...new Set(instances.map(({ master }) => master.foreign.name))].sort()) visit(name);
+  return { cells, missing };
+}
+
+export function designLayout(design: Design): LayoutCell[] {
+  return [...usedLayouts(design).cells, { name: design.name, elements: blockElements(design) }];
+}
+
+function box([layer, datatype]: GdsPurpose, { x0, y0, x1, y1 }: Rect): Element {
+  return { kind: "polygon", layer, datatype, xy: [x0, y0, x1, y0, x1, y1, x0, y1] };
+}
+
+function* blockElements(design: Design): Generator<Element> {
+  const { layers, outline, grid } = design.technology;
+  if (outline) yield box(outline, design.floorplan.die);
+  for (const instance of design.instances) {
+    const { foreign } = instance.master;
+    const { x, y } = transformPoint(foreign, transformOf(instance));
+    yield { kind: "reference", cell: foreign.name, xy: [x, y], ...placementOf(instance.orientation) };
+  }
+  for (const net of design.nets) {
+    for (const shape of wiringShapes(net.wiring)) {
+      const { gds } = layers[shape.layer];
+      if (gds) yield box(gds.drawing, shape);
+    }
+  }
+  const netNames = spiceNetNames(design);
+  for (const port of design.ports) {
+    for (const shape of port.shapes) {
+      const { gds } = layers[shape.layer];
+      if (!gds) continue;
+      yield box(gds.drawing, shape);
+      if (gds.pin) yield box(gds.pin, shape);
+      const [layer, datatype] = gds.label ?? gds.pin ?? gds.drawing;
+      const { x, y } = centreOf(shape);
+      const style = { ...placementOf("N"), magnification: LABEL_SIZE, presentation: CENTRED_TEXT };
+      yield {
+        kind: "label",
+        layer,
+        datatype,
+        xy: [roundTo(x, grid), roundTo(y, grid)],
+        text: netNames[port.net],
+        ...style,
+      };
+    }
+  }
+}

@@ -1,0 +1,119 @@
+/** Writes a design with every subcircuit that it uses: as CDL for LVS, or as SPICE that simulators take. */
+import type { CircuitElement, Subcircuit } from "../model/circuit.js";
+import type { UnplannedDesign } from "../model/design.js";
+import type { Master } from "../model/library.js";
+import { NO_NET } from "../model/netlist.js";
+import type { Technology } from "../model/technology.js";
+import { spiceNames, withoutLoneIndex } from "./spelling.js";
+
+export type SpiceDialect = "cdl" | "spice";
+
+const LINE_WIDTH = 120;
+const PIN_LETTERS = { input: "I", output: "O", inout: "B" };
+/** CDL carries layout notes as parameters, which simulators refuse. */
+const SIMULATED_PARAMETERS = new Set("w l m nf ng mult ad as pd ps nrd nrs sa sb sd".split(" "));
+
+/** Each net's SPICE name. A port's net goes by the port's name, which its GDS label carries too. */
+export function spiceNetNames({ nets, ports, buses }: UnplannedDesign): string[] {
+  const names = nets.map((net) => net.name);
+  for (const port of ports) names[port.net] = withoutLoneIndex(port.name, buses);
+  const spellings = spiceNames(names);
+  // An inner net that differs from a port by case alone must not cost the port its name.
+  const portSpellings = spiceNames(ports.map((port) => names[port.net]));
+  const taken = new Set(portSpellings.map((spelling) => spelling.toLowerCase()));
+  const result = spellings.map((spelling) => (taken.has(spelling.toLowerCase()) ? `${spelling}%` : spelling));
+  for (const [index, port] of ports.entries()) result[port.net] = portSpellings[index];
+  return result;
+}
+
+/** The library subcircuits under the design, each after those that it uses, and the cells that have none. */
+export function usedSubcircuits({ instances, library }: UnplannedDesign): {
+  subcircuits: Subcircuit[];
+  missing: string[];
+} {
+  const ordered = new Set<Subcircuit>();
+  const seen = new Set<string>();
+  const visit = (name: string): void => {
+    const subcircuit = library.subcircuits.get(name.toLowerCase());
+    if (!subcircuit || seen.has(subcircuit.name)) return;
+    seen.add(subcircuit.name);
+    for (const element of subcircuit.elements) visit(element.model);
+    ordered.add(subcircuit);
+  };
+  const names = [...new Set(instances.map(({ master }) => master.name))].sort();
+  for (const name of names) visit(name);
+  return { subcircuits: [...ordered], missing: names.filter((name) => !library.subcircuits.has(name.toLowerCase())) };
+}
+
+function card(words: readonly string[], continuation = "+"): string {
+  let text = words[0];
+  let lineStart = 0;
+  for (const word of words.slice(1)) {
+    if (text.length - lineStart + word.length >= LINE_WIDTH) {
+      lineStart = text.length + 1;
+      text += `\n${continuation}`;
+    }
+    text += ` ${word}`;
+  }
+  return `${text}\n`;
+}
+
+const assignments = (parameters: CircuitElement["parameters"]): string[] => parameters.map((pair) => pair.join("="));
+
+function forSimulator(element: CircuitElement, technology: Technology): CircuitElement {
+  const model = element.model.toLowerCase();
+  if (technology.shorts.includes(model))
+    return { ...element, nets: element.nets.slice(0, 2), model: "1m", parameters: [] };
+  const device = technology.devices.find((known) => known.aliases.includes(model));
+  if (!device) return element;
+  return {
+    name: device.subcircuit && !/^x/i.test(element.name) ? `X${element.name}` : element.name,
+    nets: element.nets,
+    model: device.model,
+    parameters: element.parameters.filter(([name]) => SIMULATED_PARAMETERS.has(name.toLowerCase())),
+  };
+}
+
+export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Generator<string> {
+  const { library, technology, instances, ports } = design;
+  const [top] = spiceNames([design.name]);
+  yield `* ${top}, written by lcomp\n`;
+  for (const subcircuit of usedSubcircuits(design).subcircuits) {
+    yield `\n${card([".subckt", subcircuit.name, ...subcircuit.ports, ...assignments(subcircuit.parameters)])}`;
+    for (const written of subcircuit.elements) {
+      const { name, nets, model, parameters } = dialect === "spice" ? forSimulator(written, technology) : written;
+      yield card([name, ...nets, model, ...assignments(parameters)]);
+    }
+    yield `.ends ${subcircuit.name}\n`;
+  }
+
+  // Pin order differs between a library's files, so pins are bound by name.
+  const pinOrders = new Map<Master, number[]>();
+  const comparable = (name: string): string => name.toLowerCase().replace("<", "[").replace(">", "]");
+  for (const master of new Set(instances.map((instance) => instance.master))) {
+    const pins = master.pins.map((pin) => comparable(pin.name));
+    const order = library.subcircuits.get(master.name.toLowerCase())?.ports ?? [];
+    pinOrders.set(
+      master,
+      order.map((port) => pins.indexOf(comparable(port))),
+    );
+  }
+
+  const netNames = spiceNetNames(design);
+  const instanceNames = spiceNames(instances.map((instance) => instance.name));
+  yield `\n${card([".subckt", top, ...ports.map((port) => netNames[port.net])])}`;
+  if (dialect === "cdl") {
+    yield card(
+      ["*.PININFO", ...ports.map((port) => `${netNames[port.net]}:${PIN_LETTERS[port.direction]}`)],
+      "*.PININFO",
+    );
+  }
+  let openPins = 0;
+  for (const [index, { master, nets }] of instances.entries()) {
+    const connected = (pinOrders.get(master) ?? []).map((pin) =>
+      pin < 0 || nets[pin] === NO_NET ? `open%_${openPins++}` : netNames[nets[pin]],
+    );
+    yield card([`X${instanceNames[index]}`, ...connected, master.name]);
+  }
+  yield `.ends ${top}\n`;
+}

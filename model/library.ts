@@ -1,0 +1,70 @@
+/** Cells that a design can place. */
+import type { Subcircuit } from "./circuit.js";
+import type { Point, Shape } from "./geometry.js";
+import type { LayoutCell } from "./layout.js";
+
+export type Direction = "input" | "output" | "inout";
+export type Use = "signal" | "power" | "ground";
+
+export interface Site {
+  name: string;
+  width: number;
+  height: number;
+}
+
+export interface MasterPin {
+  name: string;
+  direction: Direction;
+  use: Use;
+  tristate: boolean;
+  shapes: Shape[];
+  /** Square micrometres, for the antenna rules. */
+  gateArea: number;
+  diffusionArea: number;
+  /** An output's Boolean function, in Liberty's notation. */
+  function?: string;
+}
+
+/** A cell's abstract. Its outline runs from (0, 0) to (width, height). */
+export interface Master {
+  name: string;
+  /** LEF's class and subclass, such as "CORE SPACER". */
+  class: string;
+  site?: string;
+  width: number;
+  height: number;
+  /** Whether it may be mirrored left to right. */
+  flippable: boolean;
+  dontUse: boolean;
+  pins: MasterPin[];
+  obstructions: Shape[];
+  /** The cell in the library's GDS, and where that cell's origin lies in the outline. */
+  foreign: Point & { name: string };
+}
+
+/** A cell with the index of the pin that does its job. */
+export interface MasterWithPin {
+  master: Master;
+  pin: number;
+}
+
+/** The cells that the compiler adds by itself. */
+export interface HelperCells {
+  tap?: Master;
+  diode?: MasterWithPin;
+  tieHigh?: MasterWithPin;
+  tieLow?: MasterWithPin;
+  buffer?: { master: Master; input: number; output: number };
+  /** Widest first. */
+  decaps: Master[];
+  fills: Master[];
+}
+
+export interface Library {
+  sites: Map<string, Site>;
+  masters: Map<string, Master>;
+  layouts: Map<string, LayoutCell>;
+  /** By lower-case name, since SPICE ignores case. */
+  subcircuits: Map<string, Subcircuit>;
+  helpers: HelperCells;
+}

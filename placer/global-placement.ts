@@ -1,0 +1,308 @@
+/**
+ * Electrostatic global placement, after ePlace (Lu et al. 2015) and RePlAce (Cheng et al. 2019): Nesterov's method on
+ * smooth wire length plus a rising density penalty. Cells in congested places are inflated at the fillers' expense.
+ * Unlike there, free ports follow their nets throughout. Each step costs O(pins + bins log bins).
+ */
+import { groupBy } from "../model/collections.js";
+import { type Design, NO_REGION } from "../model/design.js";
+import type { Progress } from "../model/findings.js";
+import { areaOf, boundsOf, centreOf, grow, intersect, type Rect } from "../model/geometry.js";
+import { clamp, sumOf } from "../model/numbers.js";
+import { CongestionEstimate } from "./congestion.js";
+import { type Charges, DensityField } from "./density-field.js";
+import type { Hypergraph } from "./hypergraph.js";
+import type { SiteMap } from "./site-map.js";
+import { SmoothWirelength } from "./wirelength.js";
+
+export interface GlobalPlacementOptions {
+  /** Estimated demand over supply above which cells are spread out. */
+  loadLimit: number;
+  random: () => number;
+  /** Moves the free ports to suit the cells. */
+  movePorts: () => void;
+  progress: Progress;
+}
+
+const T = (name: string, value: number): number => Number(process.env[name] ?? value);
+const TARGET_DENSITY = T("DENS", 0.96);
+const FINAL_OVERFLOW = T("OVF", 0.09);
+const MOST_STEPS = 2000;
+const PENALTY_GROWTH = T("GROW", 1.03);
+/** Ports and congestion mean little until the cells have spread this far. */
+const PORTS_FROM_OVERFLOW = T("PORTS", 0.75);
+const INFLATE_FROM_OVERFLOW = 0.3;
+const MOST_INFLATIONS = 8;
+const MOST_INFLATION = 4;
+const STEPS_BETWEEN_UPDATES = 15;
+
+export class GlobalPlacer {
+  /** By instance: the area that it takes with the room for its wires, over its own. */
+  readonly inflation: Float64Array;
+  /** How much more room the wires want than the rows have; 1 or less if they fit. */
+  roomWanted = 0;
+  private readonly fields: DensityField[] = [];
+  /** The instance of each charge, or -1 for a filler. */
+  private readonly instanceOf: number[] = [];
+  private readonly bounds: Rect[] = [];
+  private readonly charges: Charges;
+  private readonly netWeights: Float64Array;
+  private readonly force: Float64Array;
+  private readonly wirelength: SmoothWirelength;
+  private readonly congestion: CongestionEstimate;
+  private overflow = 1;
+
+  constructor(
+    private readonly design: Design,
+    map: SiteMap,
+    private readonly graph: Hypergraph,
+    private readonly options: GlobalPlacementOptions,
+  ) {
+    const { instances } = design;
+    const movable = [...instances.keys()].filter((id) => instances[id].status === "unplaced");
+    for (const [fence, cells] of groupBy(movable, (id) => map.fenceOf(instances[id]))) this.addField(map, fence, cells);
+    const count = this.instanceOf.length;
+    this.inflation = new Float64Array(instances.length).fill(1);
+    this.charges = { width: new Float64Array(count), height: new Float64Array(count) };
+    this.force = new Float64Array(2 * count);
+    this.netWeights = Float64Array.from(this.instanceOf, (id) =>
+      id < 0
+        ? 0
+        : sumOf(
+            graph.nodePins.subarray(graph.nodeStart[id], graph.nodeStart[id + 1]),
+            (pin) => graph.netWeight[graph.pinNet[pin]],
+          ),
+    );
+    this.wirelength = new SmoothWirelength(graph);
+    this.congestion = new CongestionEstimate(design, graph);
+    for (const field of this.fields) this.sizeCharges(field);
+  }
+
+  /** Leaves the cells' positions in the hypergraph. */
+  run(): void {
+    const { movePorts, progress } = this.options;
+    let major = this.startingPositions();
+    let nextMajor = major.slice();
+    let position = major.slice();
+    let nextPosition = major.slice();
+    let gradient = major.slice();
+    let nextGradient = major.slice();
+    this.evaluate(position, gradient);
+    this.balancePenalties();
+    let length = this.evaluate(position, gradient);
+    const bin = this.fields[0].binWidth;
+    let step = (0.1 * bin) / (gradient.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
+    let momentum = 1;
+    let inflations = 0;
+    let lastInflation = 0;
+    let best = { overflow: Infinity, iteration: 0, position: position.slice() };
+
+    for (let iteration = 1; iteration <= MOST_STEPS; iteration++) {
+      const nextMomentum = (1 + Math.sqrt(4 * momentum * momentum + 1)) / 2;
+      const carry = (momentum - 1) / nextMomentum;
+      let nextLength = length;
+      for (let tries = 0; tries < 3; tries++) {
+        for (let i = 0; i < position.length; i++) nextMajor[i] = position[i] - step * gradient[i];
+        this.confine(nextMajor);
+        for (let i = 0; i < position.length; i++) nextPosition[i] = nextMajor[i] + carry * (nextMajor[i] - major[i]);
+        this.confine(nextPosition);
+        nextLength = this.evaluate(nextPosition, nextGradient);
+        // The step is the inverse of the gradient's Lipschitz constant, as the last move shows it.
+        const predicted = distance(nextPosition, position) / distance(nextGradient, gradient);
+        const holds = !(predicted < 0.9 * step);
+        if (predicted > 0 && predicted < Infinity) step = predicted;
+        if (holds) break;
+      }
+      [major, nextMajor, position, nextPosition, gradient, nextGradient] = [
+        nextMajor,
+        major,
+        nextPosition,
+        position,
+        nextGradient,
+        gradient,
+      ];
+      momentum = nextMomentum;
+
+      // The penalty rises more slowly while wire length is rising fast.
+      const growth = PENALTY_GROWTH ** clamp(1 - (nextLength - length) / (T("REF", 0.01) * length || 1), 0.1, 1);
+      for (const field of this.fields) if (field.overflow > 0.8 * FINAL_OVERFLOW) field.penalty *= growth;
+      length = nextLength;
+
+      let changed = false;
+      if (this.overflow < PORTS_FROM_OVERFLOW && iteration % STEPS_BETWEEN_UPDATES === 0) {
+        progress(`spreading cells, ${Math.round(100 * this.overflow)}% overlap`);
+        movePorts();
+        changed = true;
+      }
+      const inflating = inflations < MOST_INFLATIONS && this.overflow < INFLATE_FROM_OVERFLOW;
+      if (inflating && iteration - lastInflation >= STEPS_BETWEEN_UPDATES) {
+        [inflations, lastInflation, changed] = [inflations + 1, iteration, true];
+        if (this.inflate()) best.overflow = Infinity;
+      }
+      if (changed) length = this.evaluate(position, gradient);
+      if (this.overflow < best.overflow - 0.002)
+        best = { overflow: this.overflow, iteration, position: position.slice() };
+      const spread = this.fields.every((field) => field.overflow < FINAL_OVERFLOW);
+      if (spread && iteration > 50) return;
+      if (best.overflow < 0.5 && iteration - best.iteration > 100) break;
+    }
+    this.evaluate(best.position, gradient);
+  }
+
+  private addField(map: SiteMap, fence: number, cells: number[]): void {
+    const { instances, regions } = this.design;
+    const freeRects = map
+      .runs((index) => map.isOpen(index, fence))
+      .map(({ level, start, end }) => {
+        const y0 = map.levelY[level];
+        return { x0: map.xOf(level, start), y0, x1: map.xOf(level, end), y1: y0 + map.site.height };
+      });
+    const areaOfCells = (ids: number[]): number =>
+      sumOf(ids, (id) => instances[id].master.width * instances[id].master.height);
+    const cellArea = areaOfCells(cells);
+    const field = new DensityField(boundsOf(freeRects), freeRects, (T("BIN", 1) * cellArea) / cells.length);
+    const guides = new Map<number, Rect>();
+    for (const [region, members] of groupBy(cells, (id) => instances[id].region)) {
+      if (region === fence) continue;
+      // A guide that is too small for its cells grows until they fit.
+      let box = boundsOf(regions[region].boxes);
+      const room = (): number =>
+        sumOf(
+          freeRects.map((rect) => intersect(rect, box)),
+          (part) => (part.x0 < part.x1 && part.y0 < part.y1 ? areaOf(part) : 0),
+        );
+      const needed = Math.min(field.freeArea, areaOfCells(members) / 0.8);
+      while (room() < needed) box = grow(box, map.site.height);
+      guides.set(region, intersect(box, field.box));
+    }
+    field.first = this.instanceOf.length;
+    for (const id of cells) {
+      this.instanceOf.push(id);
+      this.bounds.push(
+        instances[id].region === NO_REGION ? field.box : (guides.get(instances[id].region) ?? field.box),
+      );
+    }
+    field.firstFiller = this.instanceOf.length;
+    const fillers = Math.ceil(clamp((field.freeArea / cellArea - 1) * cells.length, 0, Math.max(2000, cells.length)));
+    for (let filler = 0; filler < fillers; filler++) {
+      this.instanceOf.push(-1);
+      this.bounds.push(field.box);
+    }
+    field.end = this.instanceOf.length;
+    this.fields.push(field);
+  }
+
+  /** Sizes the cells with their inflation, cut back to what the rows hold, and gives the fillers the rest. */
+  private sizeCharges(field: DensityField): void {
+    const { charges, inflation } = this;
+    const cells = this.instanceOf.slice(field.first, field.firstFiller);
+    const areaOfCell = (id: number): number =>
+      this.design.instances[id].master.width * this.design.instances[id].master.height;
+    const bare = sumOf(cells, areaOfCell);
+    const added = sumOf(cells, (id) => areaOfCell(id) * (inflation[id] - 1));
+    this.roomWanted = Math.max(this.roomWanted, (bare + added) / field.freeArea);
+    field.targetDensity = Math.max(TARGET_DENSITY, bare / field.freeArea);
+    const spare = Math.max(0, field.targetDensity * field.freeArea - bare);
+    const granted = Math.min(added, spare);
+    for (const [offset, id] of cells.entries()) {
+      if (added > 0) inflation[id] = 1 + ((inflation[id] - 1) * granted) / added;
+      const { width, height } = this.design.instances[id].master;
+      charges.width[field.first + offset] = width * Math.sqrt(inflation[id]);
+      charges.height[field.first + offset] = height * Math.sqrt(inflation[id]);
+    }
+    const side = Math.max(1, Math.sqrt((spare - granted) / (field.end - field.firstFiller)));
+    charges.width.fill(side, field.firstFiller, field.end);
+    charges.height.fill(side, field.firstFiller, field.end);
+  }
+
+  /** Grows the cells where wires crowd and shrinks them back elsewhere. Returns whether that changed much. */
+  private inflate(): boolean {
+    const { graph, inflation, congestion } = this;
+    congestion.update();
+    let change = 0;
+    for (const id of this.instanceOf) {
+      if (id < 0) continue;
+      const excess = congestion.loadAt(graph.x[id], graph.y[id]) / this.options.loadLimit;
+      const next = clamp(inflation[id] * clamp(excess, 0.85, 1.4), 1, MOST_INFLATION);
+      change += Math.abs(next - inflation[id]);
+      inflation[id] = next;
+    }
+    this.roomWanted = 0;
+    for (const field of this.fields) this.sizeCharges(field);
+    return change > 0.002 * inflation.length;
+  }
+
+  private startingPositions(): Float64Array<ArrayBuffer> {
+    const { random } = this.options;
+    const position = new Float64Array(2 * this.instanceOf.length);
+    for (const [i, box] of this.bounds.entries()) {
+      const scatter = this.instanceOf[i] < 0 ? 1 : 0.02;
+      position[2 * i] = centreOf(box).x + (random() - 0.5) * scatter * (box.x1 - box.x0);
+      position[2 * i + 1] = centreOf(box).y + (random() - 0.5) * scatter * (box.y1 - box.y0);
+    }
+    return position;
+  }
+
+  /** Starts density far weaker than wire length, so that cells first settle by their nets alone. */
+  private balancePenalties(): void {
+    for (const field of this.fields) {
+      const pull = sumOf(this.netWeights.subarray(field.first, field.firstFiller), (weight) => weight) || 1;
+      const area = sumOf(this.instanceOf.slice(field.first, field.firstFiller).keys(), (offset) =>
+        this.areaOfCharge(field.first + offset),
+      );
+      field.penalty = (T("PEN", 0.002) * pull) / area ** 1.5;
+    }
+  }
+
+  private areaOfCharge(i: number): number {
+    return this.charges.width[i] * this.charges.height[i];
+  }
+
+  private confine(position: Float64Array): void {
+    const { bounds, charges } = this;
+    for (let i = 0; i < bounds.length; i++) {
+      const { x0, y0, x1, y1 } = bounds[i];
+      const halfWidth = Math.min(charges.width[i], x1 - x0) / 2;
+      const halfHeight = Math.min(charges.height[i], y1 - y0) / 2;
+      position[2 * i] = clamp(position[2 * i], x0 + halfWidth, x1 - halfWidth);
+      position[2 * i + 1] = clamp(position[2 * i + 1], y0 + halfHeight, y1 - halfHeight);
+    }
+  }
+
+  /** Sets the preconditioned gradient at a position, and returns the wire length there. */
+  private evaluate(position: Float64Array, gradient: Float64Array): number {
+    const { graph, instanceOf, force, wirelength, netWeights } = this;
+    for (let i = 0; i < instanceOf.length; i++) {
+      if (instanceOf[i] < 0) continue;
+      graph.x[instanceOf[i]] = position[2 * i];
+      graph.y[instanceOf[i]] = position[2 * i + 1];
+    }
+    let overflow = 0;
+    let bin = 0;
+    let cells = 0;
+    for (const field of this.fields) {
+      field.update(this.charges, position, force);
+      const share = field.firstFiller - field.first;
+      overflow += share * field.overflow;
+      bin += (share * (field.binWidth + field.binHeight)) / 2;
+      cells += share;
+    }
+    this.overflow = overflow / cells;
+    const smoothing = T("GAMMA", 5) * (bin / cells) * 10 ** ((20 * this.overflow - 11) / 9);
+    const length = wirelength.update(smoothing);
+    for (const { first, end, penalty } of this.fields) {
+      for (let i = first; i < end; i++) {
+        const id = instanceOf[i];
+        const stiffness = netWeights[i] / (T("PRE", 1) * smoothing) + penalty * this.areaOfCharge(i);
+        gradient[2 * i] = ((id < 0 ? 0 : wirelength.gradientX[id]) - penalty * force[2 * i]) / (stiffness || 1);
+        gradient[2 * i + 1] = ((id < 0 ? 0 : wirelength.gradientY[id]) - penalty * force[2 * i + 1]) / (stiffness || 1);
+      }
+    }
+    return length;
+  }
+}
+
+function distance(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += (a[i] - b[i]) ** 2;
+  return Math.sqrt(sum);
+}

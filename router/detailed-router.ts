@@ -1,0 +1,350 @@
+/**
+ * Detailed routing by negotiation (PathFinder). Every net is routed once inside its guide, clashes allowed at a price.
+ * Then, round by round, each net that still clashes is ripped up around the clash and joined again, while the price and
+ * the history of the place rise. Antennas are mended in the same rounds. Clashes are found on exact shapes, so a net that
+ * has none is clean.
+ */
+import { type CellPin, wireLength } from "../model/design.js";
+import type { Progress, Violation } from "../model/findings.js";
+import {
+  boundsOf,
+  centreOf,
+  contains,
+  grow,
+  heightOf,
+  moveShape,
+  type Point,
+  type Rect,
+  touches,
+  widthOf,
+} from "../model/geometry.js";
+import { leastBy, sumOf } from "../model/numbers.js";
+import { describePoint } from "../model/technology.js";
+import { type Antenna, findAntennas } from "./antenna.js";
+import { type Clash, NetGeometry } from "./net-geometry.js";
+import { BLOCKED, heldShape } from "./occupancy.js";
+import { PathSearch } from "./path-search.js";
+import type { RoutingProblem } from "./problem.js";
+import { RouteTree } from "./route-tree.js";
+import type { RoutingNet } from "./routing-net.js";
+import type { TileGrid } from "./tile-grid.js";
+import { HISTORY, NODE_BYTES } from "./track-grid.js";
+
+export interface DetailedOptions {
+  /** Places an antenna diode on a net, near a point. */
+  addDiode: (net: number, near: Point) => CellPin | undefined;
+  /** Whether to give up early when the clashes stop falling, because the caller has something better to try. */
+  impatient: boolean;
+  progress: Progress;
+}
+
+export interface DetailedResult {
+  /** Nets that still clash. */
+  clashing: number;
+  antennas: Violation[];
+  rounds: number;
+  jumps: number;
+}
+
+const T = (name: string, value: number): number => Number(process.env[name] ?? value);
+const MOST_ROUNDS = 400;
+/** Prices and distances, in pitches. */
+const FIRST_CLASH_PRICE = T("C0", 8);
+const MOST_CLASH_PRICE = T("CMAX", 60);
+const HISTORY_PRICE = T("HP", 1.5);
+const RIP_RADIUS = T("RR", 2);
+const RIP_REACH = T("RE", 30);
+const SEARCH_MARGIN = T("SM", 14);
+const MOAT_RADIUS = 5;
+const MOST_JUMP_REPAIRS = 8;
+const MOST_ANTENNA_REPAIRS = 20;
+
+export class DetailedRouter {
+  private readonly search: PathSearch;
+  private readonly tree: RouteTree;
+  private readonly geometry: NetGeometry;
+  private readonly guide: Uint16Array;
+
+  constructor(
+    private readonly problem: RoutingProblem,
+    private readonly tiles: TileGrid,
+    private readonly options: DetailedOptions,
+  ) {
+    const { grid, occupancy, design } = problem;
+    this.search = new PathSearch(grid, tiles, occupancy, design.technology);
+    this.tree = new RouteTree(grid, this.search);
+    this.geometry = new NetGeometry(grid, occupancy, design.technology);
+    this.guide = new Uint16Array(tiles.tiles);
+  }
+
+  /** Routes the nets in the given order and writes their wiring into the design. */
+  route(nets: readonly RoutingNet[]): DetailedResult {
+    const { grid, design } = this.problem;
+    this.search.prices = {
+      clash: FIRST_CLASH_PRICE * grid.pitch,
+      history: Math.round(HISTORY_PRICE * grid.pitch),
+      greed: T("GREED", 1.15),
+    };
+    for (const net of nets) this.reservePins(net);
+    const t0 = performance.now();
+    for (const [index, net] of nets.entries()) {
+      if (index % 256 === 0) this.options.progress(`net ${index + 1} of ${nets.length}`);
+      this.geometry.lift(net);
+      this.routeWhole(net, net.guide);
+      this.geometry.lay(net);
+    }
+    if (process.env.DBG)
+      console.error("first", this.search.expanded, Math.round(performance.now() - t0), this.dbg(nets));
+    const rounds = this.negotiate(nets);
+    const clashing = nets.filter((net) => this.geometry.clashes(net).length > 0).length;
+    if (process.env.DBG) console.error("neg", this.search.expanded, Math.round(performance.now() - t0), this.dbg(nets));
+    if (clashing === 0) for (let i = 0; i < T("TIDY", 1); i++) this.tidy(nets);
+    if (process.env.DBG)
+      console.error("tidy", this.search.expanded, Math.round(performance.now() - t0), this.dbg(nets));
+
+    for (const { id, wiring } of nets) {
+      const { wires, vias, patches } = design.nets[id].wiring;
+      design.nets[id].wiring = {
+        wires: [...wires, ...wiring.wires],
+        vias: [...vias, ...wiring.vias],
+        patches: [...patches, ...wiring.patches],
+      };
+    }
+    const antennas = nets.flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
+    return { clashing, antennas, rounds, jumps: sumOf(nets, (net) => net.moats.length) };
+  }
+
+  private dbg(nets: readonly RoutingNet[]): string {
+    return `${Math.round(sumOf(nets, (n) => sumOf(n.wiring.wires, wireLength)) / 1000)}um ${sumOf(nets, (n) => n.wiring.vias.length)} vias`;
+  }
+
+  /** Holds each pin's best way in until its net is routed, so that earlier nets do not shut it in. */
+  private reservePins(net: RoutingNet): void {
+    const { occupancy, design } = this.problem;
+    for (const terminal of net.terminals) {
+      const { ways, x, y } = terminal.access;
+      const cheapest = [...ways.keys()]
+        .sort((a, b) => ways[a].vias.length - ways[b].vias.length || ways[a].cost - ways[b].cost)
+        .slice(0, 4);
+      const way = leastBy(cheapest, (index) => this.search.accessCost(net, terminal, index) >>> 0);
+      for (const shape of way === undefined ? [] : ways[way].shapes) {
+        const held = heldShape(moveShape(shape, x, y), net.id, design.technology.layers[shape.layer].spacing, false);
+        occupancy.add(held);
+        net.shapes.push(held);
+      }
+    }
+  }
+
+  /** Routes a lifted net from nothing, inside some tiles if it can. Returns whether all its pins are joined. */
+  private routeWhole(net: RoutingNet, guideNodes: ArrayLike<number> & Iterable<number>, strictly = false): boolean {
+    const { tree, search, guide, tiles } = this;
+    const { die, pitch } = this.problem.grid;
+    const pinTiles = net.terminals.flatMap(({ access }) => Array.from(access.nodes, (node) => tiles.nodeOver(node)));
+    for (const nodes of [guideNodes, pinTiles])
+      for (const node of nodes) guide[node % tiles.tiles] |= 1 << Math.floor(node / tiles.tiles);
+    net.nodes = new Int32Array(0);
+    for (const terminal of net.terminals) terminal.chosen = -1;
+    tree.open(net);
+    search.guide = guideNodes.length > 0 ? guide : undefined;
+    let joined =
+      net.terminals.length === 0 || tree.join(search.guide ? widthOf(die) + heightOf(die) : 4 * SEARCH_MARGIN * pitch);
+    search.guide = undefined;
+    if (!joined && !strictly) joined = tree.join(widthOf(die) + heightOf(die));
+    tree.close();
+    for (const nodes of [guideNodes, pinTiles]) for (const node of nodes) guide[node % tiles.tiles] = 0;
+    return joined;
+  }
+
+  /** Rips a net up in some boxes and joins it again. The more often that has happened, the more of it may move. */
+  private reroute(net: RoutingNet, boxes: Rect[]): void {
+    const { die, pitch } = this.problem.grid;
+    const boldness = 1 + Math.min(net.ripUps++ / T("BOLD", 4), T("BMAX", 4));
+    this.geometry.lift(net);
+    this.tree.open(net);
+    this.tree.rip(
+      boxes.map((box) => grow(box, RIP_RADIUS * pitch * boldness)),
+      RIP_REACH * pitch * boldness,
+    );
+    if (!this.tree.join(SEARCH_MARGIN * pitch * boldness)) this.tree.join(widthOf(die) + heightOf(die));
+    this.tree.close();
+    this.geometry.lay(net);
+  }
+
+  private negotiate(nets: readonly RoutingNet[]): number {
+    const { grid } = this.problem;
+    const { prices } = this.search;
+    const counts: number[] = [];
+    let waiting = new Set(nets);
+    for (let round = 1; round <= MOST_ROUNDS; round++) {
+      const next = new Set<RoutingNet>();
+      let count = 0;
+      for (const net of waiting) {
+        next.delete(net);
+        const clashes = this.geometry.clashes(net);
+        if (clashes.length > 0) {
+          this.remember(net, clashes);
+          this.reroute(
+            net,
+            clashes.map(({ where, other }) =>
+              boundsOf([where, ...this.waysAt(net, other.layer, where).map(({ box }) => box)]),
+            ),
+          );
+        } else if (!this.repairAntennas(net)) continue;
+        count += Math.max(1, clashes.length);
+        // Whoever it now clashes with goes first, so that the two take turns.
+        for (const { other } of this.geometry.clashes(net)) if (!other.fixed) next.add(this.problem.nets[other.net]);
+        next.delete(net);
+        next.add(net);
+      }
+      if (process.env.DBG && (round < 10 || round % 10 === 0))
+        console.error("round", round, count, next.size, this.search.expanded);
+      if (next.size === 0) return round;
+      this.options.progress(`round ${round}, ${count} clashes`);
+      counts.push(count);
+      if (this.isStuck(counts)) return round;
+      waiting = next;
+      prices.clash = Math.round(Math.min(prices.clash * T("CG", 1.15), MOST_CLASH_PRICE * grid.pitch));
+    }
+    return MOST_ROUNDS;
+  }
+
+  /** A few clashes are cheap to keep trying; many that do not fall are a block that cannot be routed. */
+  private isStuck(counts: number[]): boolean {
+    const window = this.options.impatient ? 8 : 20;
+    const least = (from: number, to: number): number => Math.min(...counts.slice(from, to));
+    if (counts.length < 2 * window) return false;
+    const recent = least(-window, counts.length);
+    return recent > (this.options.impatient ? 60 : 200) && recent > 0.8 * least(-2 * window, -window);
+  }
+
+  /** The terminals whose way in has a shape at a place, with the node that each leads to. */
+  private waysAt(
+    net: RoutingNet,
+    layer: number,
+    where: Rect,
+  ): { terminal: RoutingNet["terminals"][number]; box: Rect }[] {
+    const near = grow(where, 3 * this.problem.grid.pitch);
+    return net.terminals
+      .filter(
+        ({ access, chosen, box }) =>
+          chosen >= 0 &&
+          touches(box, near) &&
+          access.ways[chosen].shapes.some(
+            (shape) => shape.layer === layer && touches(moveShape(shape, access.x, access.y), where),
+          ),
+      )
+      .map((terminal) => ({ terminal, box: this.problem.grid.boxOf([terminal.access.nodes[terminal.chosen]]) }));
+  }
+
+  /** Makes the nodes and ways in at each clash dearer for good. */
+  private remember(net: RoutingNet, clashes: Clash[]): void {
+    const { grid } = this.problem;
+    for (const terminal of new Set(
+      clashes.flatMap(({ where }) => this.waysAt(net, where.layer, where).map((way) => way.terminal)),
+    )) {
+      terminal.history ??= new Uint8Array(terminal.access.ways.length);
+      terminal.history[terminal.chosen] = Math.min(255, terminal.history[terminal.chosen] + 1);
+    }
+    const zones = grid.levels.map((level) =>
+      clashes
+        .filter(({ where }) => where.layer === level.layer || where.layer === level.viaUp?.cuts[0].layer)
+        .map(({ where }) => grow(where, (net.style.widths[level.index] + level.rules.pitch) / 2)),
+    );
+    const bounds = zones.map(boundsOf);
+    for (const node of net.nodes) {
+      grid.locate(node);
+      const point = { x0: grid.x, y0: grid.y, x1: grid.x, y1: grid.y };
+      const at = node * NODE_BYTES + HISTORY;
+      const { index } = grid.level;
+      if (grid.bytes[at] < 255 && contains(bounds[index], point) && zones[index].some((zone) => contains(zone, point)))
+        grid.bytes[at]++;
+    }
+  }
+
+  private antennasOf(net: RoutingNet): Antenna[] {
+    return findAntennas(net, this.problem.grid, this.problem.design.technology);
+  }
+
+  /** Tries a jump to a higher layer beside each gate, then lower layers for the long run, then diodes. */
+  private repairAntennas(net: RoutingNet): boolean {
+    const { grid, design } = this.problem;
+    const antennas = net.antennaRepairs < MOST_ANTENNA_REPAIRS ? this.antennasOf(net) : [];
+    if (antennas.length === 0) return false;
+    const { level, layer } = antennas[0];
+    const mayJump = net.antennaRepairs++ < MOST_JUMP_REPAIRS && design.technology.layers[layer].kind === "routing";
+    const hasMoat = (gate: Rect): boolean => net.moats.some((moat) => moat.level >= level && contains(moat.box, gate));
+    const exposed = antennas.flatMap(({ gates }) => gates).filter(({ box }) => !hasMoat(box));
+    if (mayJump && level < net.style.highest && exposed.length > 0) {
+      const radius = MOAT_RADIUS * grid.levels[level + 1].rules.pitch;
+      const boxes: Rect[] = [];
+      for (const { box } of exposed) {
+        if (hasMoat(box)) continue;
+        net.moats.push({ box: grow(box, radius), level });
+        boxes.push(grow(box, radius));
+      }
+      this.reroute(net, boxes);
+    } else if (mayJump && level >= net.style.highest && !net.shunsTopLevel) {
+      net.shunsTopLevel = true;
+      this.geometry.lift(net);
+      this.routeWhole(net, []);
+      this.geometry.lay(net);
+    } else {
+      const pins = antennas.flatMap(({ gates }) => this.options.addDiode(net.id, centreOf(gates[0].box)) ?? []);
+      for (const pin of pins) {
+        this.problem.addCellShapes(design.instances[pin.instance]);
+        this.problem.addCellTerminal(net.id, pin);
+      }
+      // Jumps would only part the gates from their diode.
+      net.moats.length = 0;
+      net.antennaRepairs = Math.max(net.antennaRepairs, MOST_JUMP_REPAIRS);
+      this.reroute(net, []);
+    }
+    return true;
+  }
+
+  /** Negotiation leaves detours that are no longer needed. Each net is routed once more, with no clash allowed. */
+  private tidy(nets: readonly RoutingNet[]): void {
+    const { geometry, search, tiles } = this;
+    const costOf = ({ wiring }: RoutingNet): number =>
+      sumOf(wiring.wires, wireLength) + wiring.vias.length * search.viaCost;
+    search.prices = { clash: BLOCKED, history: 0, greed: T("TGREED", 1.05) };
+    for (const [index, net] of nets.entries()) {
+      if (index % 256 === 0) this.options.progress(`shortening net ${index + 1} of ${nets.length}`);
+      if (net.terminals.length === 0) continue;
+      const before = {
+        cost: costOf(net),
+        nodes: net.nodes,
+        links: net.links,
+        chosen: net.terminals.map(({ chosen }) => chosen),
+      };
+      const { shapes, wiring } = net;
+      const everyLevel = [
+        ...new Set(
+          [...net.guide, ...Array.from(net.nodes, (node) => tiles.nodeOver(node))].map((node) => node % tiles.tiles),
+        ),
+      ].flatMap((tile) => this.problem.grid.levels.map((level) => level.index * tiles.tiles + tile));
+      geometry.lift(net);
+      const joined = this.routeWhole(net, everyLevel, true);
+      geometry.lay(net);
+      if (
+        joined &&
+        costOf(net) < before.cost &&
+        geometry.clashes(net).length === 0 &&
+        this.antennasOf(net).length === 0
+      )
+        continue;
+      for (const shape of net.shapes) this.problem.occupancy.remove(shape);
+      for (const shape of shapes) this.problem.occupancy.add(shape);
+      [net.nodes, net.links, net.shapes, net.wiring] = [before.nodes, before.links, shapes, wiring];
+      for (const [terminal, way] of before.chosen.entries()) net.terminals[terminal].chosen = way;
+    }
+  }
+
+  private describe(net: RoutingNet, { layer, gates, excess }: Antenna): Violation {
+    const { technology, nets } = this.problem.design;
+    const { name } = nets[net.id];
+    const place = describePoint(technology, centreOf(gates[0].box));
+    const message = `net ${name} has ${excess.toFixed(1)} times the ${technology.layers[layer].name} antenna that the gate at ${place} may have`;
+    return { kind: "antenna", message, nets: [name], where: gates[0].box, layer };
+  }
+}

@@ -1,0 +1,141 @@
+/** Draws a net's route as wires and vias, enters them in the occupancy, and finds what they clash with. */
+import { emptyWiring, type Wire, type Wiring, wireShape } from "../model/design.js";
+import { between, grow, moveShape, onLayer, type Shape } from "../model/geometry.js";
+import { spacingOfShape, type Technology } from "../model/technology.js";
+import { viaShapes } from "../model/vias.js";
+import { type HeldShape, heldShape, type Occupancy } from "./occupancy.js";
+import { addPatches } from "./patches.js";
+import { accessWiring } from "./pin-access.js";
+import type { RoutingNet } from "./routing-net.js";
+import { FORWARD, NEXT_TRACK, type TrackGrid, UP } from "./track-grid.js";
+
+export interface Clash {
+  /** The part of the net's own shape that is too close. */
+  where: Shape;
+  other: HeldShape;
+}
+
+export class NetGeometry {
+  constructor(
+    private readonly grid: TrackGrid,
+    private readonly occupancy: Occupancy,
+    private readonly technology: Technology,
+  ) {}
+
+  /** Takes a net's shapes, and its pins' counts, out of the way of its own search. */
+  lift(net: RoutingNet): void {
+    for (const shape of net.shapes) this.occupancy.remove(shape);
+    for (const shape of net.pinShapes) this.occupancy.count(shape, -1);
+    net.shapes = [];
+  }
+
+  /** The reverse of `lift`, with the shapes of the net's present route. */
+  lay(net: RoutingNet): void {
+    const { grid, technology } = this;
+    const { style } = net;
+    for (const shape of net.pinShapes) this.occupancy.count(shape, 1);
+    net.wiring = emptyWiring();
+    const hold = (shape: Shape, ruled: boolean): HeldShape => {
+      const level = ruled && !style.standard ? grid.levelOf(shape.layer) : undefined;
+      const held = heldShape(
+        shape,
+        net.id,
+        Math.max(spacingOfShape(technology, shape), level ? style.spacings[level.index] : 0),
+        false,
+      );
+      this.occupancy.add(held);
+      net.shapes.push(held);
+      return held;
+    };
+    for (const { wire, neck } of this.runs(net)) {
+      net.wiring.wires.push(wire);
+      hold(wireShape(wire), !neck);
+    }
+    for (let index = 0; index < net.nodes.length; index++) {
+      if ((net.links[index] & UP) === 0) continue;
+      grid.locate(net.nodes[index]);
+      const { level, x, y } = grid;
+      const [lowNeck, highNeck] = [net.isNeck(level, x, y), net.isNeck(grid.levels[level.index + 1], x, y)];
+      const via = lowNeck || highNeck ? level.viaUp : style.vias[level.index];
+      if (!via) continue;
+      net.wiring.vias.push({ via, x, y });
+      for (const shape of viaShapes(via)) hold(moveShape(shape, x, y), shape === via.below ? !lowNeck : !highNeck);
+    }
+    for (const { access, chosen } of net.terminals) {
+      if (chosen < 0) continue;
+      accessWiring(access, access.ways[chosen], net.wiring);
+      for (const shape of access.ways[chosen].shapes) hold(moveShape(shape, access.x, access.y), false);
+    }
+    mergeOverlaps(net.wiring);
+    addPatches(net, this.occupancy, technology, (patch) => {
+      net.wiring.patches.push(patch);
+      return hold(patch, false);
+    });
+  }
+
+  clashes(net: RoutingNet): Clash[] {
+    const { occupancy } = this;
+    const clashes: Clash[] = [];
+    for (const shape of net.shapes) {
+      const isCut = this.technology.layers[shape.layer].kind === "cut";
+      for (let index = occupancy.near(shape, shape.spacing) - 1; index >= 0; index--) {
+        const other = occupancy.found[index];
+        // Cuts must keep apart on one net too, unless they are the very same.
+        if (other.net === net.id && (!isCut || (other.x0 === shape.x0 && other.y0 === shape.y0))) continue;
+        const where = onLayer(shape.layer, between(shape, grow(other, Math.max(shape.spacing, other.spacing))));
+        clashes.push({ where, other });
+      }
+    }
+    return clashes;
+  }
+
+  /** The longest straight runs of one width. */
+  private runs(net: RoutingNet): { wire: Wire; neck: boolean }[] {
+    const { grid } = this;
+    const runs: { wire: Wire; neck: boolean }[] = [];
+    for (const link of [FORWARD, NEXT_TRACK]) {
+      const endingAt = new Map<number, (typeof runs)[number]>();
+      for (const node of net.nodes.filter((_, index) => net.links[index] & link).sort()) {
+        grid.locate(node);
+        const { level, x: x0, y: y0 } = grid;
+        const next = grid.neighbour(node, link);
+        grid.locate(next);
+        const { x: x1, y: y1 } = grid;
+        const neck = !net.style.standard && net.isNeck(level, x0, y0) && net.isNeck(level, x1, y1);
+        let run = endingAt.get(node);
+        endingAt.delete(node);
+        if (run?.neck !== neck) {
+          const width = neck ? level.rules.width : net.style.widths[level.index];
+          run = { wire: { layer: level.layer, x0, y0, x1, y1, width }, neck };
+          runs.push(run);
+        }
+        run.wire.x1 = x1;
+        run.wire.y1 = y1;
+        endingAt.set(next, run);
+      }
+    }
+    return runs;
+  }
+}
+
+/** A pin's stub often lies along the wire that it joins; as one wire they are not counted twice. */
+function mergeOverlaps(wiring: Wiring): void {
+  const lineOf = (wire: Wire): number => (wire.y0 === wire.y1 ? 2 * wire.y0 : 2 * wire.x0 + 1);
+  const sorted = wiring.wires.sort(
+    (a, b) => a.layer - b.layer || a.width - b.width || lineOf(a) - lineOf(b) || a.x0 - b.x0 || a.y0 - b.y0,
+  );
+  wiring.wires = [];
+  for (const wire of sorted) {
+    const last = wiring.wires.at(-1);
+    if (
+      last?.layer === wire.layer &&
+      last.width === wire.width &&
+      lineOf(last) === lineOf(wire) &&
+      wire.x0 <= last.x1 &&
+      wire.y0 <= last.y1
+    ) {
+      last.x1 = Math.max(last.x1, wire.x1);
+      last.y1 = Math.max(last.y1, wire.y1);
+    } else wiring.wires.push(wire);
+  }
+}

@@ -1,0 +1,147 @@
+/**
+ * Metal that a net needs for its own shapes to be legal: extensions up to the least area, and fillings for notches,
+ * pinched corners and small holes. Patches are shapes like any other, so one that clashes is negotiated away.
+ */
+import { DisjointSets, groupBy } from "../model/collections.js";
+import {
+  areaOf,
+  between,
+  boundsOf,
+  closerThan,
+  containsPoint,
+  grow,
+  intersect,
+  isCovered,
+  onLayer,
+  overlaps,
+  type Rect,
+  type Shape,
+  subtract,
+  touches,
+  unionArea,
+} from "../model/geometry.js";
+import { ceilTo, leastBy, roundTo, sumOf } from "../model/numbers.js";
+import type { Layer, Technology } from "../model/technology.js";
+import { BLOCKED, type HeldShape, type Occupancy } from "./occupancy.js";
+import type { RoutingNet } from "./routing-net.js";
+
+/** Patches can call for further patches; this many for each shape is far beyond any real chain. */
+const MOST_PATCHES_PER_SHAPE = 4;
+
+export function addPatches(
+  net: RoutingNet,
+  occupancy: Occupancy,
+  technology: Technology,
+  add: (patch: Shape) => HeldShape,
+): void {
+  const ownNear = (shape: Shape, distance: number): HeldShape[] => {
+    const count = occupancy.near(shape, distance);
+    const own: HeldShape[] = [];
+    for (let index = 0; index < count; index++)
+      if (occupancy.found[index].net === net.id) own.push(occupancy.found[index]);
+    return own;
+  };
+  const isMetal = (shape: Shape): boolean => technology.layers[shape.layer].kind === "routing";
+
+  const settled = new Set<HeldShape>();
+  for (const shape of [...net.shapes, ...net.pinShapes].filter(isMetal)) {
+    const rules = technology.layers[shape.layer];
+    if (areaOf(shape) >= rules.minArea || settled.has(shape)) continue;
+    const island = [shape];
+    let large = false;
+    for (let index = 0; index < island.length && !large; index++) {
+      for (const other of ownNear(island[index], 1)) {
+        if (touches(other, island[index]) && !island.includes(other)) island.push(other);
+      }
+      large = island.some((member) => areaOf(member) >= rules.minArea) || unionArea(island) >= rules.minArea;
+    }
+    for (const member of island) settled.add(member);
+    if (large || island.length === 0 || occupancy.near(shape, 1) === 0) continue;
+    const cost = (patch: Shape): number => {
+      const clashes = occupancy.probe(patch, rules.spacing, net.id);
+      return clashes === BLOCKED ? 1000 : clashes;
+    };
+    add(leastBy(extensions(island, rules, technology.grid), cost) as Shape);
+  }
+
+  const queue = net.shapes.filter(isMetal);
+  const longest = queue.length * (1 + MOST_PATCHES_PER_SHAPE);
+  for (let index = 0; index < queue.length && index < longest; index++) {
+    const shape = queue[index];
+    const rules = technology.layers[shape.layer];
+    const neighbours = ownNear(shape, rules.spacing);
+    for (const other of neighbours) {
+      const filling = other === shape ? undefined : fillingBetween(shape, other, neighbours, rules);
+      if (!filling) continue;
+      const patch = add(onLayer(shape.layer, filling));
+      neighbours.push(patch);
+      queue.push(patch);
+    }
+    // A hole has at least one shape on each of its sides, and a tree encloses nothing but by a short one.
+    const around = grow(shape, rules.minEnclosedArea / rules.spacing);
+    if (neighbours.length < 3 || rules.minEnclosedArea === 0 || areaOf(shape) > 4 * rules.minEnclosedArea) continue;
+    for (const hole of smallHoles(around, ownNear(onLayer(shape.layer, around), 1), rules))
+      add(onLayer(shape.layer, hole));
+  }
+}
+
+/** Ways to lengthen an island along its track until it has the least area: evenly, or to either side. */
+function extensions(island: Shape[], { horizontal, width, minArea }: Layer, grid: number): Shape[] {
+  const bounds = boundsOf(island);
+  const pad = leastBy(island, (shape) => -areaOf(shape)) as Shape;
+  const missing = ceilTo((minArea - unionArea(island)) / width, 2 * grid);
+  const low = roundTo((horizontal ? pad.y0 + pad.y1 - width : pad.x0 + pad.x1 - width) / 2, grid);
+  return [missing / 2, 0, missing].map((before) =>
+    horizontal
+      ? { layer: pad.layer, x0: bounds.x0 - before, y0: low, x1: bounds.x1 + missing - before, y1: low + width }
+      : { layer: pad.layer, x0: low, y0: bounds.y0 - before, x1: low + width, y1: bounds.y1 + missing - before },
+  );
+}
+
+/** What must be added where two shapes of one net face each other too closely, or meet only at a pinched corner. */
+export function fillingBetween(a: Rect, b: Rect, metal: readonly Rect[], { width, spacing }: Layer): Rect | undefined {
+  const common = intersect(a, b);
+  const [overlapX, overlapY] = [common.x1 - common.x0, common.y1 - common.y0];
+  if ((overlapX >= width && overlapY >= 0) || (overlapY >= width && overlapX >= 0) || !closerThan(a, b, spacing))
+    return undefined;
+  const gap = between(a, b);
+  const bridge = (): Rect | undefined => {
+    const rect = intersect(grow(gap, width), boundsOf([a, b]));
+    return isCovered(rect, metal) ? undefined : rect;
+  };
+  if ((overlapX > 0 && overlapY < 0) || (overlapY > 0 && overlapX < 0)) return isCovered(gap, metal) ? undefined : gap;
+
+  // What is left lies corner to corner, unless one shape spans the other along an axis.
+  const [stepX, stepY] = [Math.sign(b.x0 - a.x0), Math.sign(b.y0 - a.y0)];
+  if (stepX === 0 || stepY === 0 || stepX !== Math.sign(b.x1 - a.x1) || stepY !== Math.sign(b.y1 - a.y1))
+    return undefined;
+  const isBare = (x: number, y: number): boolean => !metal.some((rect) => containsPoint(rect, x, y));
+  const [aX, bX] = stepX > 0 ? [a.x1, b.x0] : [a.x0, b.x1];
+  const [aY, bY] = stepY > 0 ? [a.y1, b.y0] : [a.y0, b.y1];
+  const [dx, dy] = [stepX / 2, stepY / 2];
+  if (overlapX >= 0 && overlapY >= 0) {
+    const pinched = overlapX ** 2 + overlapY ** 2 < width ** 2 && isBare(bX - dx, aY + dy) && isBare(aX + dx, bY - dy);
+    return pinched ? bridge() : undefined;
+  }
+  return isBare(aX + dx, aY + dy) || isBare(bX - dx, bY - dy) ? bridge() : undefined;
+}
+
+function smallHoles(window: Rect, metal: readonly Rect[], { minEnclosedArea }: Layer): Rect[] {
+  if (metal.length < 4) return [];
+  const bounds = intersect(window, boundsOf(metal));
+  const open = subtract(bounds, metal);
+  const isInner = ({ x0, y0, x1, y1 }: Rect): boolean =>
+    x0 > bounds.x0 && y0 > bounds.y0 && x1 < bounds.x1 && y1 < bounds.y1;
+  if (!open.some(isInner)) return [];
+  const sets = new DisjointSets(open.length);
+  for (const [index, piece] of open.entries()) {
+    for (const [other, next] of open.entries()) {
+      const shares = overlaps({ ...piece, x1: piece.x1 + 1 }, next) || overlaps({ ...piece, y1: piece.y1 + 1 }, next);
+      if (shares) sets.join(index, other);
+    }
+  }
+  return [...groupBy(open.keys(), (index) => sets.find(index)).values()]
+    .map((members) => members.map((index) => open[index]))
+    .filter((pieces) => pieces.every(isInner) && sumOf(pieces, areaOf) <= minEnclosedArea)
+    .flat();
+}

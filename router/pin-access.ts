@@ -1,0 +1,254 @@
+/**
+ * The ways from a pin onto the grid: a stub of wire on the pin's own layer, or a via that lies inside the pin's real
+ * outline and a stub from there. Cell pins are worked out once for each cell, orientation and offset from the tracks.
+ */
+import type { Wire, Wiring } from "../model/design.js";
+import {
+  boundsOf,
+  closerThan,
+  grow,
+  isCovered,
+  moveShape,
+  type Rect,
+  rectBetween,
+  type Shape,
+} from "../model/geometry.js";
+import { ceilTo, clamp, floorTo, lowerBound, roundTo } from "../model/numbers.js";
+import { routingLayerAbove, spacingOfShape, type Technology, type Via } from "../model/technology.js";
+import { viaShapes, viasUpFrom } from "../model/vias.js";
+import type { Level, TrackGrid } from "./track-grid.js";
+
+/** One way in, with coordinates counted from the pin's origin and indices from the first track and stop near it. */
+export interface Access {
+  level: Level;
+  track: number;
+  stop: number;
+  /** Where it meets the pin. */
+  x: number;
+  y: number;
+  /** Stacked there, from the pin upwards. */
+  vias: Via[];
+  stub: Wire[];
+  /** Its metal and cuts. */
+  shapes: Shape[];
+  /** Wire length plus a charge for what it takes from the tracks beside it. Vias after the first are extra. */
+  cost: number;
+}
+
+/** A pin's ways in, sorted by node. */
+export interface PinAccess {
+  x: number;
+  y: number;
+  ways: readonly Access[];
+  nodes: Int32Array;
+}
+
+const MOST_WAYS_FOR_A_CELL_PIN = 40;
+
+export function accessWiring({ x, y }: PinAccess, way: Access, into: Wiring): void {
+  for (const via of way.vias) into.vias.push({ via, x: x + way.x, y: y + way.y });
+  for (const wire of way.stub) into.wires.push({ ...moveShape(wire, x, y), width: wire.width });
+}
+
+export class AccessFinder {
+  private readonly cache = new Map<string, Access[]>();
+  private readonly vias = new Map<number, Via[]>();
+
+  constructor(
+    private readonly grid: TrackGrid,
+    private readonly technology: Technology,
+  ) {}
+
+  /**
+   * `shapes` are the pin's and `others` the rest of its cell, both about (x, y). Pins with the same `kind` have the same
+   * shapes and share the work.
+   */
+  find(shapes: readonly Shape[], others: readonly Shape[], x: number, y: number, kind?: string): PinAccess {
+    const { levels, pitch } = this.grid;
+    const bounds = boundsOf(shapes);
+    const top = Math.max(...new Set(shapes.map((shape) => shape.layer)));
+    const windows = levels
+      .filter((level) => level.index <= 1 || levels[level.index - 2].layer <= top)
+      .map((level) => {
+        const { x0, y0, x1, y1 } = grow(bounds, Math.max(pitch, level.rules.pitch) * (kind === undefined ? 2 : 1));
+        const slice = (
+          list: Int32Array,
+          origin: number,
+          low: number,
+          high: number,
+        ): { first: number; at: number[] } => {
+          const first = lowerBound(list, origin + low);
+          return {
+            first,
+            at: Array.from(list.subarray(first, lowerBound(list, origin + high + 1)), (value) => value - origin),
+          };
+        };
+        return level.horizontal
+          ? { level, tracks: slice(level.tracks, y, y0, y1), stops: slice(level.stops, x, x0, x1) }
+          : { level, tracks: slice(level.tracks, x, x0, x1), stops: slice(level.stops, y, y0, y1) };
+      });
+    const key = kind && `${kind} ${windows.map(({ tracks, stops }) => `${tracks.at} ${stops.at}`).join(" ")}`;
+    let ways = key ? this.cache.get(key) : undefined;
+    if (!ways) {
+      ways = windows.flatMap(({ level, tracks, stops }) =>
+        this.waysOn(level, tracks.at, stops.at, shapes, others, kind === undefined),
+      );
+      if (key)
+        ways = ways
+          .sort((a, b) => a.cost + a.vias.length * pitch - (b.cost + b.vias.length * pitch))
+          .slice(0, MOST_WAYS_FOR_A_CELL_PIN);
+      ways.sort((a, b) => a.level.index - b.level.index || a.track - b.track || a.stop - b.stop || a.cost - b.cost);
+      if (key) this.cache.set(key, ways);
+    }
+    const nodes = Int32Array.from(ways, ({ level, track, stop }) => {
+      const { tracks, stops } = windows[level.index];
+      return level.base + (tracks.first + track) * level.stops.length + stops.first + stop;
+    });
+    return { x, y, ways, nodes };
+  }
+
+  private viasFrom(layer: number): Via[] {
+    if (!this.vias.has(layer)) this.vias.set(layer, viasUpFrom(this.technology, layer));
+    return this.vias.get(layer) as Via[];
+  }
+
+  private waysOn(
+    level: Level,
+    tracks: number[],
+    stops: number[],
+    shapes: readonly Shape[],
+    others: readonly Shape[],
+    loose: boolean,
+  ): Access[] {
+    const { technology, grid } = this;
+    const lower = grid.levels[level.index - 1];
+    const reach = Math.max(grid.pitch, level.rules.pitch) * (loose ? 2 : 1);
+    const best = new Map<string, Access>();
+    const offer = (track: number, stop: number, x: number, y: number, vias: Via[]): void => {
+      const way = this.wayOf(level, track, stop, tracks[track], stops[stop], x, y, vias);
+      const key = `${track} ${stop} ${vias.map((via) => via.name)}`;
+      if (way.cost >= (best.get(key)?.cost ?? Infinity)) return;
+      const clashes = (shape: Shape): boolean =>
+        others.some(
+          (other) => other.layer === shape.layer && closerThan(other, shape, spacingOfShape(technology, other)),
+        );
+      if (!way.shapes.some(clashes)) best.set(key, way);
+    };
+    const nodesNear = (rect: Rect, visit: (track: number, stop: number, x: number, y: number) => void): void => {
+      const { x0, y0, x1, y1 } = grow(rect, reach);
+      const [trackLow, trackHigh, stopLow, stopHigh] = level.horizontal ? [y0, y1, x0, x1] : [x0, x1, y0, y1];
+      for (let track = lowerBound(tracks, trackLow); tracks[track] <= trackHigh; track++) {
+        for (let stop = lowerBound(stops, stopLow); stops[stop] <= stopHigh; stop++) {
+          if (level.horizontal) visit(track, stop, stops[stop], tracks[track]);
+          else visit(track, stop, tracks[track], stops[stop]);
+        }
+      }
+    };
+    /** The nearest place at which `part`, drawn about it, lies between two edges; their middle if it is too large. */
+    const within = (value: number, low: number, high: number, partLow: number, partHigh: number): number => {
+      const [least, most] = [ceilTo(low - partLow, technology.grid), floorTo(high - partHigh, technology.grid)];
+      return least <= most ? clamp(value, least, most) : roundTo((least + most) / 2, technology.grid);
+    };
+
+    for (const layer of new Set(shapes.map((shape) => shape.layer))) {
+      if (technology.layers[layer].kind !== "routing") continue;
+      const rects = shapes.filter((shape) => shape.layer === layer);
+      if (layer === level.layer) {
+        const half = level.rules.width / 2;
+        for (const { x0, y0, x1, y1 } of rects) {
+          nodesNear({ x0, y0, x1, y1 }, (track, stop, x, y) => {
+            const [endX, endY] = [within(x, x0, x1, -half, half), within(y, y0, y1, -half, half)];
+            if (loose || isCovered(grow(rectBetween({ x: endX, y: endY }, { x: endX, y: endY }), half), rects))
+              offer(track, stop, endX, endY, []);
+          });
+        }
+        continue;
+      }
+      const above = routingLayerAbove(technology, layer);
+      // From a layer below the grid, a second via off the tracks can lead straight on to the second level.
+      const onward = above === lower?.layer && lower?.index === 0 && lower.viaUp ? [lower.viaUp] : undefined;
+      if (above !== level.layer && !onward) continue;
+      for (const via of onward ? this.viasFrom(layer).slice(0, 1) : this.viasFrom(layer).slice(0, 2)) {
+        // Off the grid nothing checks the lower pad, so it must add no metal there.
+        const part = grid.levelOf(layer) ? via.cuts[0] : via.below;
+        const slabs = loose ? rects : [...rects, ...acrossSeams(rects)];
+        for (const slab of slabs) {
+          nodesNear(slab, (track, stop, x, y) => {
+            const [viaX, viaY] = [
+              within(x, slab.x0, slab.x1, part.x0, part.x1),
+              within(y, slab.y0, slab.y1, part.y0, part.y1),
+            ];
+            const [along, across] = level.horizontal ? [viaX - x, viaY - y] : [viaY - y, viaX - x];
+            if (Math.abs(along) > reach || Math.abs(across) > level.rules.pitch * (loose ? 1 : 0.75)) return;
+            if (onward && along === 0 && across === 0) return;
+            if (isCovered(moveShape(part, viaX, viaY), rects)) offer(track, stop, viaX, viaY, [via, ...(onward ?? [])]);
+          });
+        }
+      }
+    }
+    return [...best.values()];
+  }
+
+  private wayOf(
+    level: Level,
+    track: number,
+    stop: number,
+    trackAt: number,
+    stopAt: number,
+    x: number,
+    y: number,
+    vias: Via[],
+  ): Access {
+    const { layer, horizontal, rules } = level;
+    const node = horizontal ? { x: stopAt, y: trackAt } : { x: trackAt, y: stopAt };
+    const corner = horizontal ? { x, y: trackAt } : { x: trackAt, y };
+    const stub = [rectBetween({ x, y }, corner), rectBetween(corner, node)]
+      .filter((line) => line.x0 < line.x1 || line.y0 < line.y1)
+      .map((line) => ({ layer, ...line, width: rules.width }));
+    const shapes = [
+      ...vias.flatMap((via) => viaShapes(via).map((shape) => moveShape(shape, x, y))),
+      ...stub.map((wire) => moveShape({ layer, ...grow(wire, rules.width / 2) }, 0, 0)),
+    ];
+    const lowestPad = vias[0]?.above;
+    const padLevel = lowestPad && this.grid.levelOf(lowestPad.layer);
+    const across = Math.abs(horizontal ? y - trackAt : x - trackAt);
+    let cost = Math.abs(horizontal ? x - stopAt : y - stopAt) + 2 * across;
+    if (lowestPad && padLevel) {
+      const offTrack = padLevel === level ? across : Math.abs(horizontal ? x - stopAt : y - stopAt);
+      const halfPad = padLevel.horizontal ? lowestPad.y1 : lowestPad.x1;
+      const { pitch, width, spacing } = padLevel.rules;
+      if (offTrack + halfPad + spacing + width / 2 > pitch) cost += 2 * this.grid.pitch;
+    }
+    return { level, track, stop, x, y, vias, stub, shapes, cost };
+  }
+}
+
+/** Rectangles that lie across two abutting ones, since a pin cut into slabs may hold a via only across a seam. */
+function acrossSeams(rects: readonly Rect[]): Rect[] {
+  const found = new Map<string, Rect>(rects.map((rect) => [`${rect.x0} ${rect.y0} ${rect.x1} ${rect.y1}`, rect]));
+  const result: Rect[] = [];
+  for (const a of found.values()) {
+    for (const b of rects) {
+      if (a.x0 > b.x1 || b.x0 > a.x1 || a.y0 > b.y1 || b.y0 > a.y1 || found.size > 200) continue;
+      const tall = {
+        x0: Math.max(a.x0, b.x0),
+        y0: Math.min(a.y0, b.y0),
+        x1: Math.min(a.x1, b.x1),
+        y1: Math.max(a.y1, b.y1),
+      };
+      const wide = {
+        x0: Math.min(a.x0, b.x0),
+        y0: Math.max(a.y0, b.y0),
+        x1: Math.max(a.x1, b.x1),
+        y1: Math.min(a.y1, b.y1),
+      };
+      for (const rect of [tall, wide]) {
+        const key = `${rect.x0} ${rect.y0} ${rect.x1} ${rect.y1}`;
+        if (rect.x0 === rect.x1 || rect.y0 === rect.y1 || found.has(key)) continue;
+        found.set(key, rect);
+        result.push(rect);
+      }
+    }
+  }
+  return result;
+}

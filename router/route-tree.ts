@@ -1,0 +1,245 @@
+/**
+ * Edits one net's route, which for the while is written into the grid's link bytes: rips parts of it up, and joins the
+ * parts and the unreached pins again, nearest first as in Prim's algorithm.
+ */
+import { boundsOf, containsPoint, grow, intersect, manhattanDistance, type Rect, touches } from "../model/geometry.js";
+import { leastBy } from "../model/numbers.js";
+import { BLOCKED } from "./occupancy.js";
+import type { Goal, PathSearch } from "./path-search.js";
+import type { RoutingNet, Terminal } from "./routing-net.js";
+import { ANY_LINK, AT_PIN, DOWN, IN_TREE, LINKS, NODE_BYTES, opposite, type TrackGrid } from "./track-grid.js";
+
+/** Something to join: a pin that has no way in yet, or a loose end of wire. */
+interface Anchor {
+  box: Rect;
+  level: number;
+  terminal?: Terminal;
+  node: number;
+  /** To the nearest known point of the tree. */
+  distance: number;
+}
+
+/** Beyond the nearest point of the tree, this much more of it is offered to the search, in pitches. */
+const SOURCE_SLACK = 24;
+
+export class RouteTree {
+  private net!: RoutingNet;
+  /** Every node whose link byte may be set. */
+  private touched: number[] = [];
+  private looseEnds: number[] = [];
+  private branches: { box: Rect; nodes: number[] }[] = [];
+
+  constructor(
+    private readonly grid: TrackGrid,
+    private readonly search: PathSearch,
+  ) {}
+
+  open(net: RoutingNet): void {
+    this.net = net;
+    this.touched = Array.from(net.nodes);
+    this.looseEnds = [];
+    for (let index = 0; index < net.nodes.length; index++)
+      this.grid.bytes[net.nodes[index] * NODE_BYTES + LINKS] = net.links[index];
+  }
+
+  /** Stores the route in the net and clears the grid. */
+  close(): void {
+    const { bytes } = this.grid;
+    for (const node of this.touched) this.prune(node, Infinity);
+    const [nodes, links]: number[][] = [[], []];
+    for (const node of this.touched) {
+      const link = bytes[node * NODE_BYTES + LINKS] & ~IN_TREE;
+      bytes[node * NODE_BYTES + LINKS] = 0;
+      if (link === 0) continue;
+      nodes.push(node);
+      links.push(link);
+    }
+    this.net.nodes = Int32Array.from(nodes);
+    this.net.links = Uint8Array.from(links);
+  }
+
+  /** Removes what lies in the boxes, and up to `reach` more of each wire that is cut. */
+  rip(boxes: readonly Rect[], reach: number): void {
+    const { grid } = this;
+    const bounds = boundsOf(boxes);
+    const inside = (node: number): boolean => {
+      grid.locate(node);
+      const { x, y } = grid;
+      return containsPoint(bounds, x, y) && boxes.some((box) => containsPoint(box, x, y));
+    };
+    const cut: number[] = [];
+    for (const node of this.touched) {
+      if (!inside(node)) continue;
+      for (let link = 1; link <= DOWN; link <<= 1) if (this.linksAt(node) & link) cut.push(this.unlink(node, link));
+      grid.bytes[node * NODE_BYTES + LINKS] = 0;
+    }
+    const ends = cut.map((node) => this.prune(node, reach));
+    for (const terminal of this.net.terminals) {
+      if (terminal.chosen < 0) continue;
+      // A pin that has lost all its wire is free to take another way in.
+      const node = terminal.access.nodes[terminal.chosen];
+      const bare = (this.linksAt(node) & ANY_LINK) === 0;
+      if (bare) grid.bytes[node * NODE_BYTES + LINKS] = 0;
+      if (bare) terminal.chosen = -1;
+    }
+    this.looseEnds = [...new Set(ends)].filter((node) => this.linksAt(node) !== 0);
+  }
+
+  /** Joins all the parts, looking up to `margin` around each gap. Returns whether it could. */
+  join(margin: number): boolean {
+    const { grid, net } = this;
+    this.branches = [];
+    for (const node of this.touched) grid.bytes[node * NODE_BYTES + LINKS] &= ~IN_TREE;
+    const reachable = net.terminals.filter(({ access }) => access.nodes.length > 0);
+    const wired = reachable.filter(({ chosen }) => chosen >= 0).map(({ access, chosen }) => access.nodes[chosen]);
+    let anchors: Anchor[] = [
+      ...[...this.looseEnds, ...wired].map((node) => this.anchorAt([node])),
+      ...reachable
+        .filter(({ chosen }) => chosen < 0)
+        .map((terminal) => ({ ...this.anchorAt(terminal.access.nodes), terminal })),
+    ];
+    if (anchors.length === 0) return false;
+    const [root] = anchors;
+    if (!root.terminal) this.absorb(root.node);
+    const isJoined = (anchor: Anchor): boolean =>
+      anchor.terminal ? anchor.terminal.chosen >= 0 : (this.linksAt(anchor.node) & IN_TREE) !== 0;
+
+    let complete = reachable.length === net.terminals.length;
+    let joined = [root];
+    anchors = anchors.slice(1);
+    for (let known = 0; anchors.length > 0; ) {
+      joined.push(...anchors.filter(isJoined));
+      anchors = anchors.filter((anchor) => !isJoined(anchor));
+      for (const anchor of anchors) {
+        for (const { box } of joined) anchor.distance = Math.min(anchor.distance, gapBetween(anchor.box, box));
+      }
+      if (anchors.length < 200) this.measureTo(anchors, known);
+      [joined, known] = [[], this.branches.length];
+      const next = leastBy(anchors, (anchor) => anchor.distance);
+      if (!next || this.connect(next, root, margin)) continue;
+      complete = false;
+      anchors = anchors.filter((anchor) => anchor !== next);
+    }
+    return complete;
+  }
+
+  private anchorAt(nodes: ArrayLike<number> & Iterable<number>): Anchor {
+    const box = this.grid.boxOf(nodes);
+    this.grid.locate(nodes[0]);
+    return { box, level: this.grid.level.index, terminal: undefined, node: nodes[0], distance: Infinity };
+  }
+
+  /** Lowers the anchors' distances by a sample of the branches from `first` on. */
+  private measureTo(anchors: Anchor[], first: number): void {
+    const { grid } = this;
+    for (const { nodes } of anchors.length > 0 ? this.branches.slice(first) : []) {
+      for (let index = 0; index < nodes.length; index += 6) {
+        grid.locate(nodes[index]);
+        const { x, y } = grid;
+        for (const anchor of anchors) anchor.distance = Math.min(anchor.distance, manhattanDistance(anchor.box, x, y));
+      }
+    }
+  }
+
+  /** Adds one path from the tree towards an anchor. It may end on another loose part that lies on the way. */
+  private connect(anchor: Anchor, root: Anchor, margin: number): boolean {
+    const { grid, search, net } = this;
+    const radius = anchor.distance * 1.2 + SOURCE_SLACK * grid.pitch;
+    const near = grow(anchor.box, radius);
+    const goal: Goal = { box: anchor.box, level: anchor.level, terminal: anchor.terminal, window: grid.die };
+    search.begin(net, goal);
+    const spanned = [anchor.box];
+    const first = root.terminal && root.terminal.chosen < 0 ? root.terminal : undefined;
+    const entryCosts = Array.from(first?.access.nodes ?? [], (_, way) =>
+      search.accessCost(net, first as Terminal, way),
+    );
+    if (first) {
+      for (const [way, node] of first.access.nodes.entries())
+        if (entryCosts[way] !== BLOCKED) search.addSource(node, entryCosts[way]);
+      spanned.push(root.box);
+    }
+    for (const { box, nodes } of this.branches) {
+      if (!touches(box, near)) continue;
+      spanned.push(intersect(box, near));
+      for (const node of nodes) {
+        grid.locate(node);
+        if (manhattanDistance(anchor.box, grid.x, grid.y) <= radius) search.addSource(node, 0);
+      }
+    }
+    goal.window = grow(boundsOf(spanned), margin);
+    const end = search.run();
+    if (end < 0) return false;
+
+    if (anchor.terminal && search.reachedWay >= 0) this.choose(anchor.terminal, search.reachedWay);
+    let node = end;
+    while ((this.linksAt(node) & IN_TREE) === 0 && search.linkBack(node) !== 0) {
+      const link = search.linkBack(node);
+      const previous = grid.neighbour(node, link);
+      grid.bytes[node * NODE_BYTES + LINKS] |= link;
+      grid.bytes[previous * NODE_BYTES + LINKS] |= opposite(link);
+      this.touched.push(node);
+      node = previous;
+    }
+    if (first) {
+      const start = node;
+      const costAt = (way: number): number =>
+        first.access.nodes[way] === start && entryCosts[way] !== BLOCKED ? entryCosts[way] : Infinity;
+      this.choose(first, leastBy(entryCosts.keys(), costAt) ?? 0);
+    }
+    this.absorb(end);
+    return true;
+  }
+
+  private choose(terminal: Terminal, way: number): void {
+    terminal.chosen = way;
+    this.grid.bytes[terminal.access.nodes[way] * NODE_BYTES + LINKS] |= AT_PIN;
+    this.touched.push(terminal.access.nodes[way]);
+  }
+
+  /** Marks all that is linked to a node as part of the tree. */
+  private absorb(start: number): void {
+    const { grid } = this;
+    if (this.linksAt(start) & IN_TREE) return;
+    const nodes = [start];
+    grid.bytes[start * NODE_BYTES + LINKS] |= IN_TREE;
+    for (const node of nodes) {
+      for (let link = 1, links = this.linksAt(node); link <= DOWN; link <<= 1) {
+        if ((links & link) === 0) continue;
+        const next = grid.neighbour(node, link);
+        if (this.linksAt(next) & IN_TREE) continue;
+        grid.bytes[next * NODE_BYTES + LINKS] |= IN_TREE;
+        nodes.push(next);
+      }
+    }
+    for (let first = 0; first < nodes.length; first += 256) {
+      const part = nodes.slice(first, first + 256);
+      this.branches.push({ box: grid.boxOf(part), nodes: part });
+    }
+  }
+
+  private linksAt(node: number): number {
+    return this.grid.bytes[node * NODE_BYTES + LINKS];
+  }
+
+  private unlink(node: number, link: number): number {
+    const other = this.grid.neighbour(node, link);
+    this.grid.bytes[node * NODE_BYTES + LINKS] &= ~link;
+    this.grid.bytes[other * NODE_BYTES + LINKS] &= ~opposite(link);
+    return other;
+  }
+
+  /** Removes a dead end for up to `reach`, and returns the node at which it stopped. */
+  private prune(start: number, reach: number): number {
+    let node = start;
+    for (let left = reach / this.grid.pitch; left > 0; left--) {
+      const link = this.linksAt(node) & ~IN_TREE;
+      if (link === 0 || link & AT_PIN || (link & (link - 1)) !== 0) break;
+      node = this.unlink(node, link);
+    }
+    return node;
+  }
+}
+
+function gapBetween(a: Rect, b: Rect): number {
+  return Math.max(0, a.x0 - b.x1, b.x0 - a.x1) + Math.max(0, a.y0 - b.y1, b.y0 - a.y1);
+}

@@ -1,0 +1,112 @@
+/** YAML checked against a shipped JSON Schema, with every fault tied to its line. */
+import { readFileSync } from "node:fs";
+import { Ajv, type ErrorObject } from "ajv";
+import { type Document, isMap, isNode, isScalar, parseDocument } from "yaml";
+import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+import { suggest } from "../model/names.js";
+import { packagePath } from "./package-files.js";
+
+export type YamlPath = readonly (string | number)[];
+
+export interface CheckedYaml<T> {
+  value: T;
+  /** Where a value stands, or else the nearest one around it. */
+  spanOf: (path: YamlPath) => Span;
+}
+
+const TYPE_NAMES: Record<string, string> = {
+  array: "a list",
+  object: "a mapping of keys to values",
+  string: "text",
+  number: "a number",
+  integer: "a whole number",
+  boolean: "true or false",
+};
+
+export function readCheckedYaml<T>(source: Source, schemaName: string, diagnostics: Diagnostics): CheckedYaml<T> {
+  const document = parseDocument(source.text, { prettyErrors: false, merge: true });
+  const value = valueOf(document, source, diagnostics);
+  const spanOfNode = (node: unknown): Span | undefined =>
+    isNode(node) && node.range ? { source, offset: node.range[0], length: node.range[1] - node.range[0] } : undefined;
+  const spanOf = (path: YamlPath): Span =>
+    spanOfNode(document.getIn(path, true)) ??
+    (path.length > 0 ? spanOf(path.slice(0, -1)) : { source, offset: 0, length: 1 });
+
+  const schema = JSON.parse(readFileSync(packagePath("schemas", `${schemaName}.schema.json`), "utf8"));
+  const validate = new Ajv({ allErrors: true, verbose: true, allowUnionTypes: true, validateSchema: false }).compile(
+    schema,
+  );
+  validate(value);
+  for (const error of validate.errors ?? []) {
+    const path = error.instancePath.split("/").slice(1);
+    if (error.keyword !== "additionalProperties") {
+      const subject = path.reduce((text, key) => (/^\d+$/.test(key) ? `${text}[${key}]` : `${text}.${key}`), "");
+      diagnostics.error("bad-value", `${subject.slice(1) || "the file"} ${complaint(error)}`, { at: spanOf(path) });
+      continue;
+    }
+    const key = String(error.params.additionalProperty);
+    const known = Object.keys(error.parentSchema?.properties ?? {});
+    const parent = document.getIn(path, true);
+    const pair = isMap(parent) ? parent.items.find((item) => isScalar(item.key) && item.key.source === key) : undefined;
+    diagnostics.error("unknown-key", `unknown key "${key}"`, {
+      at: spanOfNode(pair?.key) ?? spanOf(path),
+      hint: suggest(key, known) ?? `the keys here are ${known.join(", ")}`,
+    });
+  }
+  diagnostics.stopOnErrors();
+  return { value: value as T, spanOf };
+}
+
+function valueOf(document: Document, source: Source, diagnostics: Diagnostics): unknown {
+  const quoteHint = 'put names that hold [ ] or * in quotes, as in "d[0]" and "*_clk"';
+  const reportedLines = new Set<number>();
+  for (const { pos, message } of document.errors) {
+    const start = source.text.lastIndexOf("\n", Math.max(0, pos[0] - 1)) + 1;
+    if (reportedLines.has(start)) continue;
+    reportedLines.add(start);
+    const unquoted = source.text
+      .slice(start)
+      .split("\n", 1)[0]
+      .replace(/"[^"]*"|'[^']*'/g, "");
+    diagnostics.error("yaml-syntax", message, {
+      at: { source, offset: pos[0], length: pos[1] - pos[0] },
+      hint: /\w\[|[[,\s]\*/.test(unquoted) ? quoteHint : undefined,
+    });
+  }
+  diagnostics.stopOnErrors();
+  try {
+    return withoutEmptyKeys(document.toJS() ?? {});
+  } catch (error) {
+    const alias = /(?<=[[,\s])\*[^\s,\]}]*/.exec(source.text);
+    const at = { source, offset: alias?.index ?? 0, length: alias?.[0].length ?? 1 };
+    return diagnostics.fail("yaml-syntax", (error as Error).message, { at, hint: quoteHint });
+  }
+}
+
+/** A section whose entries are all commented out is the same as no section. */
+function withoutEmptyKeys(value: unknown): unknown {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).filter(([, entry]) => entry !== null));
+}
+
+function complaint({ keyword, params, message }: ErrorObject): string {
+  switch (keyword) {
+    case "type":
+      return `must be ${[params.type]
+        .flat()
+        .map((type) => TYPE_NAMES[type])
+        .join(" or ")}`;
+    case "enum":
+      return `must be one of ${params.allowedValues.join(", ")}`;
+    case "const":
+      return `must be ${params.allowedValue}`;
+    case "required":
+      return `needs the key "${params.missingProperty}"`;
+    case "minItems":
+      return `needs at least ${params.limit} ${params.limit === 1 ? "entry" : "entries"}`;
+    case "maxItems":
+      return `takes at most ${params.limit} entries`;
+    default:
+      return message ?? "is not valid";
+  }
+}

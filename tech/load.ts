@@ -1,0 +1,127 @@
+/** Turns a tech.yaml into the model's technology. */
+import { existsSync, readdirSync } from "node:fs";
+import type { Diagnostics, Source } from "../model/diagnostics.js";
+import { suggest } from "../model/names.js";
+import {
+  type AntennaRule,
+  type Enclosure,
+  emptyLayer,
+  type GdsPurpose,
+  type Layer,
+  type LayerKind,
+  type Technology,
+} from "../model/technology.js";
+import { readCheckedYaml } from "./checked-yaml.js";
+import { packagePath } from "./package-files.js";
+
+export const TECHNOLOGY_FILE = "tech.yaml";
+export const DEFAULT_TECHNOLOGY = "sky130";
+
+interface LayerEntry {
+  name: string;
+  kind?: LayerKind;
+  gds: Layer["gds"];
+  colour?: string;
+  direction?: "horizontal" | "vertical";
+  pitch?: number;
+  width?: number;
+  spacing?: number;
+  wideSpacing?: Layer["wideSpacing"];
+  area?: number;
+  enclosedArea?: number;
+  enclosure?: Layer["enclosure"];
+  antenna?: { thickness?: number; cumulative?: boolean; limit: AntennaRule["limit"] };
+}
+
+interface TechnologyFile {
+  name: string;
+  unitsPerMicron: number;
+  grid: number;
+  outline?: GdsPurpose;
+  layers: LayerEntry[];
+  routingLayers?: [string, string];
+  power?: Technology["power"];
+  supplies?: Partial<Technology["supplies"]>;
+  tapDistance?: number;
+  minRowGap?: number;
+  cells?: Technology["cells"];
+  pinOrders?: Technology["pinOrders"];
+  devices?: { model: string; aliases?: string[]; subcircuit?: boolean }[];
+  shorts?: string[];
+}
+
+/** The folder of each technology that comes with lcomp, by name. */
+export function shippedTechnologies(): Map<string, string> {
+  const names = readdirSync(packagePath("tech")).filter((name) =>
+    existsSync(packagePath("tech", name, TECHNOLOGY_FILE)),
+  );
+  return new Map(names.sort().map((name) => [name, packagePath("tech", name)]));
+}
+
+/** A technology for a library's LEF to fill in. */
+export function blankTechnology(name: string, unitsPerMicron: number): Technology {
+  const supplies = { power: [], ground: [] };
+  const nothing = { layers: [], vias: [], power: {}, supplies, cells: {}, pinOrders: [], devices: [], shorts: [] };
+  return { name, unitsPerMicron, grid: 1, minRowGap: 0, ...nothing };
+}
+
+export function readTechnology(source: Source, diagnostics: Diagnostics): Technology {
+  const { value: file, spanOf } = readCheckedYaml<TechnologyFile>(source, "technology", diagnostics);
+  const units = file.unitsPerMicron;
+  const length = (value = 0): number => Math.round(value * units);
+  const optional = (value?: number): number | undefined => (value === undefined ? undefined : length(value));
+  const enclosure = (pair: Enclosure): Enclosure => [length(Math.min(...pair)), length(Math.max(...pair))];
+
+  const layers = file.layers.map((entry, index): Layer => {
+    const needed = { routing: ["direction", "pitch", "width", "spacing"], cut: ["width", "spacing"], other: [] };
+    for (const key of needed[entry.kind ?? "other"].filter((name) => !(name in entry))) {
+      diagnostics.error("bad-value", `${entry.kind} layer ${entry.name} needs the key "${key}"`, {
+        at: spanOf(["layers", index, "name"]),
+      });
+    }
+    const { antenna } = entry;
+    return {
+      ...emptyLayer(entry.name, entry.kind ?? "other"),
+      gds: entry.gds,
+      colour: entry.colour,
+      horizontal: entry.direction === "horizontal",
+      pitch: length(entry.pitch),
+      width: length(entry.width),
+      spacing: length(entry.spacing),
+      wideSpacing: (entry.wideSpacing ?? []).map((rule) => ({
+        width: length(rule.width),
+        spacing: length(rule.spacing),
+      })),
+      minArea: length((entry.area ?? 0) * units),
+      minEnclosedArea: length((entry.enclosedArea ?? 0) * units),
+      enclosure: entry.enclosure && {
+        below: enclosure(entry.enclosure.below),
+        above: enclosure(entry.enclosure.above),
+      },
+      antenna: antenna ? [{ cumulative: false, ...antenna, thickness: optional(antenna.thickness) }] : [],
+    };
+  });
+  const metals = layers.filter((layer) => layer.kind === "routing").map((layer) => layer.name);
+  for (const [index, name] of (file.routingLayers ?? []).entries()) {
+    if (metals.includes(name)) continue;
+    const details = { at: spanOf(["routingLayers", index]), hint: suggest(name, metals) };
+    diagnostics.error("unknown-layer", `there is no routing layer ${name}`, details);
+  }
+  diagnostics.stopOnErrors();
+
+  return {
+    ...blankTechnology(file.name, units),
+    grid: Math.max(1, length(file.grid)),
+    layers,
+    outline: file.outline,
+    routingLayers: file.routingLayers,
+    power: { width: optional(file.power?.width), pitch: optional(file.power?.pitch) },
+    supplies: { power: [], ground: [], ...file.supplies },
+    tapDistance: optional(file.tapDistance),
+    minRowGap: length(file.minRowGap),
+    cells: file.cells ?? {},
+    pinOrders: file.pinOrders ?? [],
+    devices: (file.devices ?? []).map((device) => ({ aliases: [], subcircuit: false, ...device })),
+    shorts: file.shorts ?? [],
+  };
+}
