@@ -31,15 +31,16 @@ export interface Layout {
 interface Setback {
   reason: string;
   growth: number;
+  /** Whether the placer thought that the wires would fit and the router found otherwise. */
+  misjudged?: boolean;
 }
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 const FIRST_UTILIZATION = 0.88;
-const FIRST_LOAD_LIMIT = T("LOAD", 0.8);
+const FIRST_LOAD_LIMIT = 0.7;
 const MOST_GROWING_ATTEMPTS = 10;
 const MOST_FIXED_ATTEMPTS = 3;
 /** Global overflow, as a share of all wires, that detailed routing is unlikely to work off. */
-const HOPELESS_OVERFLOW = T("HOPE", 0.01);
+const HOPELESS_OVERFLOW = 0.01;
 const DEFAULT_DECAP_SHARE = 0.5;
 
 export function placeAndRoute(options: LayoutOptions): Layout {
@@ -52,14 +53,13 @@ export function placeAndRoute(options: LayoutOptions): Layout {
       utilization,
       loadLimit,
       growing,
-      last: attempts === T("ATT", mostAttempts),
+      last: attempts === mostAttempts,
     });
     if (!("reason" in outcome)) return { ...outcome, design, attempts };
     // Growth counts from the die as it came out, which pins or regions may have made larger than was asked.
     if (growing)
       utilization = Math.min(utilization, logicArea(design) / rowArea(design.floorplan) || 1) / outcome.growth;
-    if (outcome.reason.startsWith("the wires"))
-      loadLimit *= outcome.reason.endsWith("room") ? 1 : growing ? 0.94 : 0.88;
+    if (outcome.misjudged) loadLimit *= growing ? 0.94 : 0.88;
     const remedy = growing ? `trying ${Math.round(100 * utilization)}% utilisation` : "spreading the cells further";
     options.clock.announce(`${outcome.reason}; ${remedy}`);
   }
@@ -81,12 +81,12 @@ function attempt(
 
   const mayGrow = growing && !last;
   const misfit = clock.time("place", (progress) =>
-    place(design, { seed, loadLimit, mostRoomWanted: mayGrow ? 1.02 : Infinity, progress }),
+    place(design, { seed, loadLimit, mostRoomWanted: mayGrow ? 1.1 : Infinity, progress }),
   );
   if (misfit?.kind === "wires")
     return {
       design,
-      outcome: { reason: "the wires need more room", growth: clamp(misfit.roomWanted * 1.03, 1.06, 2) },
+      outcome: { reason: "the wires need more room", growth: clamp(misfit.roomWanted, 1.1, 3) },
     };
   if (misfit && (!mayGrow || (misfit.kind === "cells" && misfit.region !== NO_REGION))) refuse(misfit, design, options);
   if (misfit) {
@@ -100,9 +100,11 @@ function attempt(
     return { router, congestion: router.routeGlobally(progress) };
   });
   const overflow = congestion.overflow / (congestion.demand + 1000);
-  if (process.env.DBG) console.error("overflow", overflow, congestion.overflow, congestion.demand);
   if (overflow > HOPELESS_OVERFLOW && !last) {
-    return { design, outcome: { reason: "the wires are too crowded", growth: clamp(1.08 + 2 * overflow, 1.08, 1.6) } };
+    return {
+      design,
+      outcome: { reason: "the wires are too crowded", misjudged: true, growth: clamp(1.08 + 2 * overflow, 1.08, 1.6) },
+    };
   }
   if (stopAfter === "global-route") return { design, outcome: { ...layout, congestion, guides: router.guides() } };
 
@@ -111,7 +113,7 @@ function attempt(
     router.routeInDetail({ addDiode: (net, near) => cells.addDiode(net, near), impatient: !last, progress }),
   );
   if (routed.clashing > 0 && !last)
-    return { design, outcome: { reason: "the wires would not come apart", growth: 1.12 } };
+    return { design, outcome: { reason: "the wires would not come apart", misjudged: true, growth: 1.12 } };
   if (routed.antennas.length > 0 && mayGrow)
     return { design, outcome: { reason: "the diodes do not fit", growth: 1.12 } };
   clock.time("fill", () => cells.addFill(constraints.file.floorplan?.decap ?? DEFAULT_DECAP_SHARE));

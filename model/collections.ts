@@ -4,9 +4,10 @@ export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   else map.set(key, [value]);
 }
 
-export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V) => K): Map<K, V[]> {
+export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V, index: number) => K): Map<K, V[]> {
   const groups = new Map<K, V[]>();
-  for (const item of items) append(groups, keyOf(item), item);
+  let index = 0;
+  for (const item of items) append(groups, keyOf(item, index++), item);
   return groups;
 }
 

@@ -232,12 +232,13 @@ export function neckLength({ technology, routingLayers }: Design, rule: NetRule 
   return 3 * pitch + (rule ? 2 * (rule.width + rule.spacing) : 0);
 }
 
-/** The shapes by which a cell's supply pins join its neighbours': metal along its whole lower or upper edge. */
+/** The shapes by which a cell's supply pins join its neighbours': the highest metal along its whole edges. */
 export function railsOf(master: Master, technology: Technology): (Shape & { use: "power" | "ground"; name: string })[] {
-  return master.pins.flatMap(({ use, name, shapes }) => {
+  const along = master.pins.flatMap(({ use, name, shapes }) => {
     if (use === "signal") return [];
     const isRail = ({ layer, x0, y0, x1, y1 }: Shape): boolean =>
       technology.layers[layer].kind === "routing" && x0 <= 0 && x1 >= master.width && (y0 <= 0 || y1 >= master.height);
     return shapes.filter(isRail).map((shape) => ({ ...shape, use, name }));
   });
+  return along.filter(({ layer }) => along.every((other) => other.layer <= layer));
 }

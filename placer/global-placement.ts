@@ -17,21 +17,30 @@ import { SmoothWirelength } from "./wirelength.js";
 export interface GlobalPlacementOptions {
   /** Estimated demand over supply above which cells are spread out. */
   loadLimit: number;
+  /** It gives up if the wires want more than this many times the room that the rows have. */
+  mostRoomWanted: number;
   random: () => number;
   /** Moves the free ports to suit the cells. */
   movePorts: () => void;
   progress: Progress;
 }
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-const TARGET_DENSITY = T("DENS", 0.96);
-const FINAL_OVERFLOW = T("OVF", 0.09);
+const TARGET_DENSITY = 0.96;
+const FINAL_OVERFLOW = 0.09;
+/** A bin's area, in mean cells. */
+const BIN_CELLS = 0.5;
+const SMOOTHING_BINS = 5;
+const FIRST_PENALTY = 0.01;
+/** The rise in wire length in one step at which the penalty all but stops growing. */
+const TOLERATED_RISE = 0.01;
+/** The gradient is scaled so that a step of 1 is about right; far longer ones can run away. */
+const LONGEST_STEP = 1.5;
 const MOST_STEPS = 2000;
-const PENALTY_GROWTH = T("GROW", 1.03);
+const PENALTY_GROWTH = 1.03;
 /** Ports and congestion mean little until the cells have spread this far. */
-const PORTS_FROM_OVERFLOW = T("PORTS", 0.75);
-const INFLATE_FROM_OVERFLOW = 0.3;
-const MOST_INFLATIONS = 8;
+const PORTS_FROM_OVERFLOW = 0.75;
+const INFLATE_FROM_OVERFLOW = 0.2;
+const MOST_INFLATIONS = 6;
 const MOST_INFLATION = 4;
 const STEPS_BETWEEN_UPDATES = 15;
 
@@ -109,7 +118,7 @@ export class GlobalPlacer {
         // The step is the inverse of the gradient's Lipschitz constant, as the last move shows it.
         const predicted = distance(nextPosition, position) / distance(nextGradient, gradient);
         const holds = !(predicted < 0.9 * step);
-        if (predicted > 0 && predicted < Infinity) step = predicted;
+        if (predicted > 0) step = Math.min(predicted, LONGEST_STEP);
         if (holds) break;
       }
       [major, nextMajor, position, nextPosition, gradient, nextGradient] = [
@@ -123,7 +132,7 @@ export class GlobalPlacer {
       momentum = nextMomentum;
 
       // The penalty rises more slowly while wire length is rising fast.
-      const growth = PENALTY_GROWTH ** clamp(1 - (nextLength - length) / (T("REF", 0.01) * length || 1), 0.1, 1);
+      const growth = PENALTY_GROWTH ** clamp(1 - (nextLength - length) / (TOLERATED_RISE * length || 1), 0.1, 1);
       for (const field of this.fields) if (field.overflow > 0.8 * FINAL_OVERFLOW) field.penalty *= growth;
       length = nextLength;
 
@@ -136,14 +145,19 @@ export class GlobalPlacer {
       const inflating = inflations < MOST_INFLATIONS && this.overflow < INFLATE_FROM_OVERFLOW;
       if (inflating && iteration - lastInflation >= STEPS_BETWEEN_UPDATES) {
         [inflations, lastInflation, changed] = [inflations + 1, iteration, true];
-        if (this.inflate()) best.overflow = Infinity;
+        if (this.inflate()) {
+          // The cells have further to go than the penalty was tuned for, so it steps back.
+          for (const field of this.fields) field.penalty *= 0.7;
+          [best.overflow, momentum] = [Infinity, 1];
+        }
       }
       if (changed) length = this.evaluate(position, gradient);
       if (this.overflow < best.overflow - 0.002)
         best = { overflow: this.overflow, iteration, position: position.slice() };
+      if (inflations > 2 && this.roomWanted > this.options.mostRoomWanted) return;
       const spread = this.fields.every((field) => field.overflow < FINAL_OVERFLOW);
       if (spread && iteration > 50) return;
-      if (best.overflow < 0.5 && iteration - best.iteration > 100) break;
+      if (best.overflow < 0.5 && iteration - best.iteration > 60) break;
     }
     this.evaluate(best.position, gradient);
   }
@@ -159,7 +173,7 @@ export class GlobalPlacer {
     const areaOfCells = (ids: number[]): number =>
       sumOf(ids, (id) => instances[id].master.width * instances[id].master.height);
     const cellArea = areaOfCells(cells);
-    const field = new DensityField(boundsOf(freeRects), freeRects, (T("BIN", 1) * cellArea) / cells.length);
+    const field = new DensityField(boundsOf(freeRects), freeRects, (BIN_CELLS * cellArea) / cells.length);
     const guides = new Map<number, Rect>();
     for (const [region, members] of groupBy(cells, (id) => instances[id].region)) {
       if (region === fence) continue;
@@ -199,10 +213,10 @@ export class GlobalPlacer {
       this.design.instances[id].master.width * this.design.instances[id].master.height;
     const bare = sumOf(cells, areaOfCell);
     const added = sumOf(cells, (id) => areaOfCell(id) * (inflation[id] - 1));
-    this.roomWanted = Math.max(this.roomWanted, (bare + added) / field.freeArea);
     field.targetDensity = Math.max(TARGET_DENSITY, bare / field.freeArea);
     const spare = Math.max(0, field.targetDensity * field.freeArea - bare);
-    const granted = Math.min(added, spare);
+    // Some fillers must stay, or no arrangement could meet the target density.
+    const granted = clamp(spare - 0.04 * field.freeArea, 0, added);
     for (const [offset, id] of cells.entries()) {
       if (added > 0) inflation[id] = 1 + ((inflation[id] - 1) * granted) / added;
       const { width, height } = this.design.instances[id].master;
@@ -219,14 +233,18 @@ export class GlobalPlacer {
     const { graph, inflation, congestion } = this;
     congestion.update();
     let change = 0;
+    let wanted = 0;
     for (const id of this.instanceOf) {
       if (id < 0) continue;
       const excess = congestion.loadAt(graph.x[id], graph.y[id]) / this.options.loadLimit;
-      const next = clamp(inflation[id] * clamp(excess, 0.85, 1.4), 1, MOST_INFLATION);
+      const next = clamp(inflation[id] * clamp(excess, 0.85, 1.3), 1, MOST_INFLATION);
+      // Spreading cells lengthens their wires too, so the load falls only with the root of the area.
+      const { width, height } = this.design.instances[id].master;
+      wanted += width * height * clamp(inflation[id] * excess * excess, 1, MOST_INFLATION);
       change += Math.abs(next - inflation[id]);
       inflation[id] = next;
     }
-    this.roomWanted = 0;
+    this.roomWanted = wanted / sumOf(this.fields, (field) => field.freeArea);
     for (const field of this.fields) this.sizeCharges(field);
     return change > 0.002 * inflation.length;
   }
@@ -249,7 +267,7 @@ export class GlobalPlacer {
       const area = sumOf(this.instanceOf.slice(field.first, field.firstFiller).keys(), (offset) =>
         this.areaOfCharge(field.first + offset),
       );
-      field.penalty = (T("PEN", 0.002) * pull) / area ** 1.5;
+      field.penalty = (FIRST_PENALTY * pull) / area ** 1.5;
     }
   }
 
@@ -287,12 +305,12 @@ export class GlobalPlacer {
       cells += share;
     }
     this.overflow = overflow / cells;
-    const smoothing = T("GAMMA", 5) * (bin / cells) * 10 ** ((20 * this.overflow - 11) / 9);
+    const smoothing = SMOOTHING_BINS * (bin / cells) * 10 ** ((20 * this.overflow - 11) / 9);
     const length = wirelength.update(smoothing);
     for (const { first, end, penalty } of this.fields) {
       for (let i = first; i < end; i++) {
         const id = instanceOf[i];
-        const stiffness = netWeights[i] / (T("PRE", 1) * smoothing) + penalty * this.areaOfCharge(i);
+        const stiffness = netWeights[i] / smoothing + penalty * this.areaOfCharge(i);
         gradient[2 * i] = ((id < 0 ? 0 : wirelength.gradientX[id]) - penalty * force[2 * i]) / (stiffness || 1);
         gradient[2 * i + 1] = ((id < 0 ? 0 : wirelength.gradientY[id]) - penalty * force[2 * i + 1]) / (stiffness || 1);
       }

@@ -25,15 +25,14 @@ export type Misfit =
   | { kind: "pins"; what: string }
   | { kind: "wires"; roomWanted: number };
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** Tolerance of the first detailed pass, in row heights. */
-const FIRST_TOLERANCE = T("TOL", 0.5);
+const FIRST_TOLERANCE = 0.7;
 const PASSES_BETWEEN_PIN_MOVES = 20;
 
 /** Places what is unplaced and moves nothing else. Returns what did not fit, if anything. */
 export function place(design: Design, options: PlaceOptions): Misfit | undefined {
   const { instances } = design;
-  const { progress, loadLimit } = options;
+  const { progress } = options;
   const map = new SiteMap(design);
   const graph = new Hypergraph(design);
   const pins = new PinAssigner(design, graph);
@@ -51,22 +50,20 @@ export function place(design: Design, options: PlaceOptions): Misfit | undefined
   let inflation: Float64Array = new Float64Array(instances.length).fill(1);
   if (instances.some(({ status }) => status === "placed")) startBesideNeighbours(graph, movable, map);
   else if (movable.length > 0) {
-    const placer = new GlobalPlacer(design, map, graph, { loadLimit, random, progress, movePorts: () => pins.run() });
+    const placer = new GlobalPlacer(design, map, graph, { ...options, random, movePorts: () => pins.run() });
     placer.run();
     if (placer.roomWanted > options.mostRoomWanted) return { kind: "wires", roomWanted: placer.roomWanted };
     inflation = placer.inflation;
-    if (process.env.DBG) console.error("gp", hp(graph), "room", placer.roomWanted);
   }
   progress("legalising");
   const region = legalise(design, map, graph);
   if (region !== undefined) return misfits.find((misfit) => misfit.region === region);
   const what = pins.run();
   if (what) return { kind: "pins", what };
-  if (process.env.DBG) console.error("legal", hp(graph));
 
   const detailed = new DetailedPlacer(design, map, graph, movable, inflation, random);
   // Small blocks can afford many more passes than large ones.
-  const passes = Math.round(T("PASS", 1) * clamp(600_000 / (movable.length + 1), 30, 300));
+  const passes = Math.round(clamp(200_000 / (movable.length + 1), 20, 120));
   for (let pass = 1; pass <= passes; pass++) {
     progress(`refining, pass ${pass} of ${passes}`);
     detailed.pass(FIRST_TOLERANCE * map.site.height * Math.max(0, 1 - pass / (passes - 3)));
@@ -76,17 +73,7 @@ export function place(design: Design, options: PlaceOptions): Misfit | undefined
     }
   }
   detailed.finish();
-  if (process.env.DBG) console.error("dp", hp(graph));
   return undefined;
-}
-
-function hp(g: Hypergraph): number {
-  let s = 0;
-  for (let n = 0; n < g.nets; n++) {
-    const b = g.netBox(n);
-    if (b.x0 <= b.x1) s += g.netWeight[n] * (b.x1 - b.x0 + b.y1 - b.y0);
-  }
-  return Math.round(s / 1000);
 }
 
 /** For the few cells added to a placement that is kept. */

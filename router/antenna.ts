@@ -1,13 +1,15 @@
 /**
  * Antenna ratios of a routed net. While a layer is etched, only the layers up to it exist, so each piece of the net that
  * hangs together that far is judged by itself: its metal on that layer against the gates that it reaches.
+ *
+ * Magic's checker also follows a via up from that layer if another via overlaps it. A net must pass under both readings.
  */
-import { DisjointSets } from "../model/collections.js";
+import { append, DisjointSets, groupBy } from "../model/collections.js";
 import { areaOf, heightOf, widthOf } from "../model/geometry.js";
 import { sumOf } from "../model/numbers.js";
-import { type AntennaRule, antennaLimit, type Technology } from "../model/technology.js";
+import { type AntennaRule, antennaLimit, type Technology, type Via } from "../model/technology.js";
 import type { RoutingNet, Terminal } from "./routing-net.js";
-import { DOWN, FORWARD, NEXT_TRACK, type TrackGrid, UP } from "./track-grid.js";
+import { FORWARD, NEXT_TRACK, type TrackGrid, UP } from "./track-grid.js";
 
 export interface Antenna {
   level: number;
@@ -17,82 +19,177 @@ export interface Antenna {
   excess: number;
 }
 
+/** Metal that hangs together on one level. */
+interface Segment {
+  level: number;
+  length: number;
+  /** Of the vias that go up from it. */
+  cutArea: number;
+  terminals: Terminal[];
+}
+
+interface Joint {
+  below: number;
+  above: number;
+  via: Via;
+  x: number;
+  y: number;
+}
+
 /** Allows for stubs and patches, which are not measured. */
 const SAFETY = 1.03;
 
 /** The violations on the lowest layer that has any. */
 export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Technology): Antenna[] {
-  const terminals = net.terminals.filter(({ chosen }) => chosen >= 0);
-  if (!terminals.some(({ gateArea }) => gateArea > 0)) return [];
-  const { nodes, links, style } = net;
-  const indexOf = new Map<number, number>();
-  for (let index = 0; index < nodes.length; index++) indexOf.set(nodes[index], index);
-  const indexOfTerminal = ({ access, chosen }: Terminal): number => indexOf.get(access.nodes[chosen]) as number;
-  const sets = new DisjointSets(nodes.length);
+  if (isPlainlySafe(net, technology)) return [];
+  const { segments, joints } = segmentsOf(net, grid);
+  const stacked = stackedJoints(joints);
   const squareUnits = technology.unitsPerMicron ** 2;
-  /** By terminal and kind of rule: the ratios of the layers below, for rules that add them up. */
-  const carried = new Map<Terminal, { metal: number; cut: number }>(
-    terminals.map((terminal) => [terminal, { metal: 0, cut: 0 }]),
-  );
+  /** By gate: the ratios of the metals and cuts below, for rules that add them up. */
+  const carried = { routing: new Map<Terminal, number>(), cut: new Map<Terminal, number>() };
 
-  for (const level of grid.levels) {
-    const end = grid.levels[level.index + 1]?.base ?? grid.nodes;
-    const width = style.widths[level.index];
-    const via = style.vias[level.index];
-    const viaBelow = style.vias[level.index - 1];
-    const own: { index: number; length: number; cuts: number }[] = [];
-    for (let index = 0; index < nodes.length; index++) {
-      const node = nodes[index];
-      if (node < level.base || node >= end) continue;
-      let length =
-        (links[index] & UP && via ? widthOf(via.below) : 0) +
-        (links[index] & DOWN && viaBelow ? widthOf(viaBelow.above) : 0);
-      for (const link of [FORWARD, NEXT_TRACK, DOWN]) {
-        if (links[index] & link) sets.join(index, indexOf.get(grid.neighbour(node, link)) as number);
-      }
-      grid.locate(node);
-      if (links[index] & FORWARD) length += level.stops[grid.stop + 1] - level.stops[grid.stop];
-      if (links[index] & NEXT_TRACK) length += level.tracks[grid.track + 1] - level.tracks[grid.track];
-      own.push({ index, length, cuts: links[index] & UP && via ? sumOf(via.cuts, areaOf) : 0 });
-    }
-
-    const pieces = new Map<number, { terminals: Terminal[]; length: number; cuts: number }>();
-    for (const terminal of terminals) {
-      const root = sets.find(indexOfTerminal(terminal));
-      const piece = pieces.get(root) ?? { terminals: [], length: 0, cuts: 0 };
-      pieces.set(root, piece);
-      piece.terminals.push(terminal);
-      piece.length += sumOf(terminal.metal, (shape) =>
-        shape.layer === level.layer ? widthOf(shape) + heightOf(shape) : 0,
-      );
-    }
-    for (const { index, length, cuts } of own) {
-      const piece = pieces.get(sets.find(index));
-      if (piece) [piece.length, piece.cuts] = [piece.length + length, piece.cuts + cuts];
-    }
-
+  for (const { index: level, layer, viaUp } of grid.levels) {
     const antennas: Antenna[] = [];
-    for (const piece of pieces.values()) {
-      const gates = piece.terminals.filter(({ gateArea }) => gateArea > 0);
-      if (gates.length === 0) continue;
-      const gateArea = sumOf(gates, (gate) => gate.gateArea) * squareUnits;
-      const diffusion = sumOf(piece.terminals, (terminal) => terminal.diffusionArea);
-      const judge = (layer: number, kind: "metal" | "cut", areaFor: (rule: AntennaRule) => number): void => {
-        const sums = gates.map((gate) => carried.get(gate) as Record<typeof kind, number>);
-        const before = sums.reduce((most, sum) => Math.max(most, sum[kind]), 0);
-        let [excess, added] = [0, 0];
-        for (const rule of technology.layers[layer].antenna) {
-          const ratio = (SAFETY * areaFor(rule)) / gateArea;
-          if (rule.cumulative) added = Math.max(added, ratio);
-          excess = Math.max(excess, (ratio + (rule.cumulative ? before : 0)) / antennaLimit(rule, diffusion));
-        }
-        for (const sum of sums) sum[kind] += added;
-        if (excess > 1) antennas.push({ level: level.index, layer, gates, excess });
-      };
-      judge(level.layer, "metal", ({ thickness }) => piece.length * (thickness === undefined ? width : 2 * thickness));
-      if (via) judge(via.cuts[0].layer, "cut", () => piece.cuts);
+    const judge = (own: Segment[], reached: Segment[], judged: number, kind: "routing" | "cut"): void => {
+      const gates = own.flatMap(({ terminals }) => terminals).filter(({ gateArea }) => gateArea > 0);
+      const terminals = reached.flatMap((segment) => segment.terminals);
+      const gateArea = sumOf(terminals, (terminal) => terminal.gateArea) * squareUnits;
+      const diffusion = sumOf(terminals, (terminal) => terminal.diffusionArea);
+      const amount = sumOf(reached, (segment) =>
+        segment.level !== level ? 0 : kind === "cut" ? segment.cutArea : segment.length,
+      );
+      const before = gates.reduce((most, gate) => Math.max(most, carried[kind].get(gate) ?? 0), 0);
+      let [excess, added] = [0, 0];
+      for (const rule of gates.length > 0 ? technology.layers[judged].antenna : []) {
+        if (rule.cumulative && own !== reached) continue;
+        const ratio =
+          (SAFETY * amount * (kind === "cut" ? 1 : areaPerLength(rule, net.style.widths[level]))) / gateArea;
+        if (rule.cumulative) added = Math.max(added, ratio);
+        excess = Math.max(excess, (ratio + (rule.cumulative ? before : 0)) / antennaLimit(rule, diffusion));
+      }
+      for (const gate of added > 0 ? gates : []) carried[kind].set(gate, (carried[kind].get(gate) ?? 0) + added);
+      if (excess > 1) antennas.push({ level, layer: judged, gates, excess });
+    };
+
+    const sets = new DisjointSets(segments.length);
+    const pieces = (): Map<number, Segment[]> => groupBy(segments, (_, index) => sets.find(index));
+    const rising = joints.filter(({ below }) => segments[below].level === level);
+    for (const { below, above } of joints) if (segments[below].level !== level) sets.join(below, above);
+    for (const piece of pieces().values()) {
+      if (piece.some((segment) => segment.level > level)) continue;
+      judge(piece, piece, layer, "routing");
+      if (viaUp) judge(piece, piece, viaUp.cuts[0].layer, "cut");
+    }
+    if (antennas.length > 0) return antennas;
+
+    for (const joint of rising) if (stacked.has(joint)) sets.join(joint.below, joint.above);
+    const waysDown = new Map<number, number[]>();
+    for (const { below, above } of rising) append(waysDown, sets.find(above), sets.find(below));
+    const joined = pieces();
+    for (const root of waysDown.keys()) {
+      const reached = new Set([root]);
+      for (const piece of reached) for (const next of waysDown.get(piece) ?? []) reached.add(next);
+      judge(
+        joined.get(root) ?? [],
+        [...reached].flatMap((piece) => joined.get(piece) ?? []),
+        layer,
+        "routing",
+      );
     }
     if (antennas.length > 0) return antennas;
   }
   return [];
+}
+
+function areaPerLength({ thickness }: AntennaRule, width: number): number {
+  return thickness === undefined ? width : 2 * thickness;
+}
+
+/** Whether the smallest gate could bear all the net's shapes alone, as it can on most nets. */
+function isPlainlySafe({ terminals, shapes, pinShapes }: RoutingNet, { layers, unitsPerMicron }: Technology): boolean {
+  const smallest = terminals.reduce(
+    (least, { gateArea }) => (gateArea > 0 ? Math.min(least, gateArea) : least),
+    Infinity,
+  );
+  const shares = new Map<AntennaRule, number>();
+  for (const shape of shapes.concat(pinShapes)) {
+    for (const rule of layers[shape.layer].antenna) {
+      const area =
+        rule.thickness === undefined ? areaOf(shape) : 2 * (widthOf(shape) + heightOf(shape)) * rule.thickness;
+      shares.set(rule, (shares.get(rule) ?? 0) + area / antennaLimit(rule, 0));
+    }
+  }
+  const total = sumOf(shares, ([{ cumulative }, share]) => (cumulative ? share : 0));
+  return SAFETY * Math.max(total, ...shares.values()) < smallest * unitsPerMicron ** 2;
+}
+
+function segmentsOf(
+  { nodes, links, style, terminals }: RoutingNet,
+  grid: TrackGrid,
+): { segments: Segment[]; joints: Joint[] } {
+  const indexOf = new Map<number, number>();
+  for (let index = 0; index < nodes.length; index++) indexOf.set(nodes[index], index);
+  const sets = new DisjointSets(nodes.length);
+  for (let index = 0; index < nodes.length; index++) {
+    for (const link of [FORWARD, NEXT_TRACK]) {
+      if (links[index] & link) sets.join(index, indexOf.get(grid.neighbour(nodes[index], link)) as number);
+    }
+  }
+  const segments: Segment[] = [];
+  const joints: Joint[] = [];
+  const segmentOfRoot = new Map<number, number>();
+  const addSegment = (level: number): number => segments.push({ level, length: 0, cutArea: 0, terminals: [] }) - 1;
+  const segmentAt = (node: number): number => {
+    const root = sets.find(indexOf.get(node) as number);
+    grid.locate(node);
+    if (!segmentOfRoot.has(root)) segmentOfRoot.set(root, addSegment(grid.level.index));
+    return segmentOfRoot.get(root) as number;
+  };
+  const addJoint = (joint: Joint): void => {
+    joints.push(joint);
+    segments[joint.below].length += widthOf(joint.via.below);
+    segments[joint.below].cutArea += sumOf(joint.via.cuts, areaOf);
+    segments[joint.above].length += widthOf(joint.via.above);
+  };
+
+  for (let index = 0; index < nodes.length; index++) {
+    const own = segmentAt(nodes[index]);
+    const { level, stop, track, x, y } = grid;
+    if (links[index] & FORWARD) segments[own].length += level.stops[stop + 1] - level.stops[stop];
+    if (links[index] & NEXT_TRACK) segments[own].length += level.tracks[track + 1] - level.tracks[track];
+    const via = style.vias[level.index];
+    if (links[index] & UP && via)
+      addJoint({ below: own, above: segmentAt(grid.neighbour(nodes[index], UP)), via, x, y });
+  }
+  for (const terminal of terminals.filter(({ chosen }) => chosen >= 0)) {
+    const { access, chosen, metal } = terminal;
+    const way = access.ways[chosen];
+    let at = segmentAt(access.nodes[chosen]);
+    for (const via of way.vias.toReversed()) {
+      const below = addSegment(segments[at].level - 1);
+      addJoint({ below, above: at, via, x: access.x + way.x, y: access.y + way.y });
+      at = below;
+    }
+    segments[at].terminals.push(terminal);
+    for (const segment of new Set([segments[at], segments[segmentAt(access.nodes[chosen])]])) {
+      const layer = grid.levels[segment.level]?.layer;
+      segment.length += sumOf(metal, (shape) => (shape.layer === layer ? widthOf(shape) + heightOf(shape) : 0));
+    }
+  }
+  return { segments, joints };
+}
+
+/** The joints whose via overlaps the one above or below, each taken as the largest square inside both its pads. */
+function stackedJoints(joints: Joint[]): Set<Joint> {
+  const size = ({ via }: Joint): number =>
+    Math.min(...[via.below, via.above].flatMap((pad) => [widthOf(pad), heightOf(pad)]));
+  const leaving = groupBy(joints, ({ below }) => below);
+  const stacked = new Set<Joint>();
+  for (const lower of joints) {
+    for (const upper of leaving.get(lower.above) ?? []) {
+      const apart = Math.max(Math.abs(lower.x - upper.x), Math.abs(lower.y - upper.y));
+      if (2 * apart < size(lower) + size(upper)) stacked.add(lower).add(upper);
+    }
+  }
+  return stacked;
 }

@@ -46,16 +46,21 @@ export interface DetailedResult {
   jumps: number;
 }
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 const MOST_ROUNDS = 400;
 /** Prices and distances, in pitches. */
-const FIRST_CLASH_PRICE = T("C0", 8);
-const MOST_CLASH_PRICE = T("CMAX", 60);
-const HISTORY_PRICE = T("HP", 1.5);
-const RIP_RADIUS = T("RR", 2);
-const RIP_REACH = T("RE", 30);
-const SEARCH_MARGIN = T("SM", 14);
+const FIRST_CLASH_PRICE = 4;
+const MOST_CLASH_PRICE = 60;
+const HISTORY_PRICE = 1.5;
+const RIP_RADIUS = 2;
+const RIP_REACH = 30;
+const SEARCH_MARGIN = 14;
 const MOAT_RADIUS = 5;
+/** A price that starts low and rises slowly lets history steer; a steep one spreads detours until the block is full. */
+const CLASH_PRICE_GROWTH = 1.06;
+const RIP_UPS_PER_BOLDNESS = 4;
+const MOST_BOLDNESS = 4;
+const GREED = 1.15;
+const TIDY_GREED = 1.05;
 const MOST_JUMP_REPAIRS = 8;
 const MOST_ANTENNA_REPAIRS = 20;
 
@@ -83,24 +88,18 @@ export class DetailedRouter {
     this.search.prices = {
       clash: FIRST_CLASH_PRICE * grid.pitch,
       history: Math.round(HISTORY_PRICE * grid.pitch),
-      greed: T("GREED", 1.15),
+      greed: GREED,
     };
     for (const net of nets) this.reservePins(net);
-    const t0 = performance.now();
     for (const [index, net] of nets.entries()) {
       if (index % 256 === 0) this.options.progress(`net ${index + 1} of ${nets.length}`);
       this.geometry.lift(net);
       this.routeWhole(net, net.guide);
       this.geometry.lay(net);
     }
-    if (process.env.DBG)
-      console.error("first", this.search.expanded, Math.round(performance.now() - t0), this.dbg(nets));
     const rounds = this.negotiate(nets);
     const clashing = nets.filter((net) => this.geometry.clashes(net).length > 0).length;
-    if (process.env.DBG) console.error("neg", this.search.expanded, Math.round(performance.now() - t0), this.dbg(nets));
-    if (clashing === 0) for (let i = 0; i < T("TIDY", 1); i++) this.tidy(nets);
-    if (process.env.DBG)
-      console.error("tidy", this.search.expanded, Math.round(performance.now() - t0), this.dbg(nets));
+    if (clashing === 0) this.tidy(nets);
 
     for (const { id, wiring } of nets) {
       const { wires, vias, patches } = design.nets[id].wiring;
@@ -112,10 +111,6 @@ export class DetailedRouter {
     }
     const antennas = nets.flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
     return { clashing, antennas, rounds, jumps: sumOf(nets, (net) => net.moats.length) };
-  }
-
-  private dbg(nets: readonly RoutingNet[]): string {
-    return `${Math.round(sumOf(nets, (n) => sumOf(n.wiring.wires, wireLength)) / 1000)}um ${sumOf(nets, (n) => n.wiring.vias.length)} vias`;
   }
 
   /** Holds each pin's best way in until its net is routed, so that earlier nets do not shut it in. */
@@ -158,7 +153,7 @@ export class DetailedRouter {
   /** Rips a net up in some boxes and joins it again. The more often that has happened, the more of it may move. */
   private reroute(net: RoutingNet, boxes: Rect[]): void {
     const { die, pitch } = this.problem.grid;
-    const boldness = 1 + Math.min(net.ripUps++ / T("BOLD", 4), T("BMAX", 4));
+    const boldness = 1 + Math.min(net.ripUps++ / RIP_UPS_PER_BOLDNESS, MOST_BOLDNESS);
     this.geometry.lift(net);
     this.tree.open(net);
     this.tree.rip(
@@ -196,14 +191,12 @@ export class DetailedRouter {
         next.delete(net);
         next.add(net);
       }
-      if (process.env.DBG && (round < 10 || round % 10 === 0))
-        console.error("round", round, count, next.size, this.search.expanded);
       if (next.size === 0) return round;
       this.options.progress(`round ${round}, ${count} clashes`);
       counts.push(count);
       if (this.isStuck(counts)) return round;
       waiting = next;
-      prices.clash = Math.round(Math.min(prices.clash * T("CG", 1.15), MOST_CLASH_PRICE * grid.pitch));
+      prices.clash = Math.round(Math.min(prices.clash * CLASH_PRICE_GROWTH, MOST_CLASH_PRICE * grid.pitch));
     }
     return MOST_ROUNDS;
   }
@@ -279,7 +272,7 @@ export class DetailedRouter {
       const boxes: Rect[] = [];
       for (const { box } of exposed) {
         if (hasMoat(box)) continue;
-        net.moats.push({ box: grow(box, radius), level });
+        net.moats.push({ box: grow(box, radius), level, core: grow(box, grid.pitch) });
         boxes.push(grow(box, radius));
       }
       this.reroute(net, boxes);
@@ -307,7 +300,7 @@ export class DetailedRouter {
     const { geometry, search, tiles } = this;
     const costOf = ({ wiring }: RoutingNet): number =>
       sumOf(wiring.wires, wireLength) + wiring.vias.length * search.viaCost;
-    search.prices = { clash: BLOCKED, history: 0, greed: T("TGREED", 1.05) };
+    search.prices = { clash: BLOCKED, history: 0, greed: TIDY_GREED };
     for (const [index, net] of nets.entries()) {
       if (index % 256 === 0) this.options.progress(`shortening net ${index + 1} of ${nets.length}`);
       if (net.terminals.length === 0) continue;

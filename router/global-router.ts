@@ -10,12 +10,12 @@ import type { RoutingNet } from "./routing-net.js";
 import { steinerTree } from "./steiner.js";
 import type { TileGrid } from "./tile-grid.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-const VIA_COST = T("GVIA", 0.3);
-const MOST_ROUNDS = T("GR", 12);
+const VIA_COST = 0.3;
+const MOST_ROUNDS = 12;
 /** Usage may pass capacity by this much: capacity is an estimate, and wires come whole. */
 const SLACK = 0.5;
-const CROWD = T("CROWD", 0.6);
+/** What a full edge costs beyond an empty one, so that wires spread before anything overflows. */
+const CROWD = 0.6;
 
 interface GlobalNet {
   net: RoutingNet;
@@ -59,13 +59,6 @@ export class GlobalRouter {
         overflow += usage[edge] - capacity[edge];
         this.history[edge] += 0.4;
       }
-      if (process.env.DBG)
-        console.error(
-          "gr",
-          round,
-          Math.round(overflow),
-          routes.reduce((s, r) => s + r.edges.length, 0),
-        );
       if (overflow === 0 || (round > 3 && overflow > 0.9 * previous)) break;
       previous = overflow;
       progress(`round ${round}, ${Math.round(overflow)} wires over capacity`);
@@ -166,7 +159,10 @@ export class GlobalRouter {
       );
       const best = leastBy(options, (option) => option.cost);
       // A net held to one layer has no L shapes; it goes without a guide.
-      if (!best) return this.restart(route);
+      if (!best) {
+        this.restart(route);
+        return;
+      }
       for (const [a, b, level, point] of [
         [start, best.corner, best.first, from],
         [best.corner, end, best.second, to],
@@ -199,7 +195,10 @@ export class GlobalRouter {
       }
       const pin = leastBy(waiting, ({ distance }) => distance) ?? waiting[0];
       waiting.splice(waiting.indexOf(pin), 1);
-      if (!this.findPath(route, pin.node, pin.distance + margin)) return this.restart(route);
+      if (!this.findPath(route, pin.node, pin.distance + margin)) {
+        this.restart(route);
+        return;
+      }
       for (let node = pin.node; this.nodeTaken[node] !== this.routings; node = this.cameFrom[node]) {
         this.takeNode(route, node);
         if (Math.floor(node / tiles) === Math.floor(this.cameFrom[node] / tiles))

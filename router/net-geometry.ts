@@ -1,6 +1,6 @@
 /** Draws a net's route as wires and vias, enters them in the occupancy, and finds what they clash with. */
 import { emptyWiring, type Wire, type Wiring, wireShape } from "../model/design.js";
-import { between, grow, moveShape, onLayer, type Shape } from "../model/geometry.js";
+import { between, closerThan, grow, moveShape, onLayer, type Shape, touches } from "../model/geometry.js";
 import { spacingOfShape, type Technology } from "../model/technology.js";
 import { viaShapes } from "../model/vias.js";
 import { type HeldShape, heldShape, type Occupancy } from "./occupancy.js";
@@ -78,10 +78,13 @@ export class NetGeometry {
     const clashes: Clash[] = [];
     for (const shape of net.shapes) {
       const isCut = this.technology.layers[shape.layer].kind === "cut";
-      for (let index = occupancy.near(shape, shape.spacing) - 1; index >= 0; index--) {
+      // Magic measures between cuts along the axes, which on one net, whose pads may merge, is the stricter way.
+      const square = isCut ? onLayer(shape.layer, grow(shape, shape.spacing - 1)) : shape;
+      for (let index = occupancy.near(square, isCut ? 1 : shape.spacing) - 1; index >= 0; index--) {
         const other = occupancy.found[index];
-        // Cuts must keep apart on one net too, unless they are the very same.
         if (other.net === net.id && (!isCut || (other.x0 === shape.x0 && other.y0 === shape.y0))) continue;
+        if (isCut && !(other.net === net.id ? touches(square, other) : closerThan(shape, other, shape.spacing)))
+          continue;
         const where = onLayer(shape.layer, between(shape, grow(other, Math.max(shape.spacing, other.spacing))));
         clashes.push({ where, other });
       }

@@ -3,7 +3,7 @@
  * a default wire or via could not take without coming too close to it. So any rectangle, on the grid or off it, gives
  * the search true spacing at the cost of one byte read.
  */
-import { closerThan, contains, grow, type Rect, type Shape } from "../model/geometry.js";
+import { contains, grow, type Rect, type Shape } from "../model/geometry.js";
 import { clamp, lowerBound } from "../model/numbers.js";
 import type { Technology } from "../model/technology.js";
 import { ACROSS, ALONG, FIXED, type Level, NODE_BYTES, type TrackGrid, VIA } from "./track-grid.js";
@@ -101,27 +101,21 @@ export class Occupancy {
   near(shape: Shape, spacing: number): number {
     const bins = this.bins[shape.layer];
     if (!bins) return 0;
+    const { x0, y0, x1, y1 } = shape;
     const reach = Math.max(spacing, this.widestSpacing[shape.layer]);
     const query = ++this.queries;
     let count = 0;
-    for (let row = this.rowAt(shape.y0 - reach), last = this.rowAt(shape.y1 + reach); row <= last; row++) {
-      for (
-        let column = this.columnAt(shape.x0 - reach), end = this.columnAt(shape.x1 + reach);
-        column <= end;
-        column++
-      ) {
+    for (let row = this.rowAt(y0 - reach), last = this.rowAt(y1 + reach); row <= last; row++) {
+      for (let column = this.columnAt(x0 - reach), end = this.columnAt(x1 + reach); column <= end; column++) {
         const bin = bins[row * this.columns + column];
         if (bin === undefined) continue;
         for (let index = 0; index < bin.length; index++) {
           const other = bin[index];
-          if (
-            other.x0 >= shape.x1 + reach ||
-            other.x1 <= shape.x0 - reach ||
-            other.y0 >= shape.y1 + reach ||
-            other.y1 <= shape.y0 - reach
-          )
+          if (other.x0 >= x1 + reach || other.x1 <= x0 - reach || other.y0 >= y1 + reach || other.y1 <= y0 - reach)
             continue;
-          if (other.seen === query || !closerThan(shape, other, Math.max(spacing, other.spacing, 1))) continue;
+          const dx = Math.max(0, x0 - other.x1, other.x0 - x1);
+          const dy = Math.max(0, y0 - other.y1, other.y0 - y1);
+          if (other.seen === query || dx * dx + dy * dy >= Math.max(spacing, other.spacing, 1) ** 2) continue;
           other.seen = query;
           this.found[count++] = other;
         }

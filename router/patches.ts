@@ -7,6 +7,7 @@ import {
   areaOf,
   between,
   boundsOf,
+  centreOf,
   closerThan,
   containsPoint,
   grow,
@@ -109,13 +110,22 @@ export function fillingBetween(a: Rect, b: Rect, metal: readonly Rect[], { width
     const rect = intersect(grow(gap, width), boundsOf([a, b]));
     return isCovered(rect, metal) ? undefined : rect;
   };
-  if ((overlapX > 0 && overlapY < 0) || (overlapY > 0 && overlapX < 0)) return isCovered(gap, metal) ? undefined : gap;
+  const isBare = (x: number, y: number): boolean => !metal.some((rect) => containsPoint(rect, x, y));
+  if ((overlapX > 0 && overlapY < 0) || (overlapY > 0 && overlapX < 0)) {
+    if (isCovered(gap, metal)) return undefined;
+    // A narrow filling with nothing at either side would itself be too thin.
+    const { x, y } = centreOf(gap);
+    const alone =
+      overlapX > 0
+        ? isBare(gap.x0 - 0.5, y) && isBare(gap.x1 + 0.5, y)
+        : isBare(x, gap.y0 - 0.5) && isBare(x, gap.y1 + 0.5);
+    return alone && Math.max(overlapX, overlapY) < width ? bridge() : gap;
+  }
 
   // What is left lies corner to corner, unless one shape spans the other along an axis.
   const [stepX, stepY] = [Math.sign(b.x0 - a.x0), Math.sign(b.y0 - a.y0)];
   if (stepX === 0 || stepY === 0 || stepX !== Math.sign(b.x1 - a.x1) || stepY !== Math.sign(b.y1 - a.y1))
     return undefined;
-  const isBare = (x: number, y: number): boolean => !metal.some((rect) => containsPoint(rect, x, y));
   const [aX, bX] = stepX > 0 ? [a.x1, b.x0] : [a.x0, b.x1];
   const [aY, bY] = stepY > 0 ? [a.y1, b.y0] : [a.y0, b.y1];
   const [dx, dy] = [stepX / 2, stepY / 2];

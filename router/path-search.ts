@@ -3,7 +3,7 @@
  * may be taken at a price, as in PathFinder (McMurchie and Ebeling 1995); one too close to a fixed shape may not. A via
  * that would leave too little metal on a layer pays for the patch that must follow.
  */
-import { areaOf, containsPoint, moveShape, type Rect } from "../model/geometry.js";
+import { areaOf, contains, containsPoint, moveShape, type Rect } from "../model/geometry.js";
 import { MinHeap } from "../model/min-heap.js";
 import { lowerBound } from "../model/numbers.js";
 import type { Technology } from "../model/technology.js";
@@ -30,7 +30,6 @@ import {
   VIA,
 } from "./track-grid.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** Word offsets in a node's record: the search that last reached it, with the link back; and the cost of getting there. */
 const VISIT = 2;
 const COST = 3;
@@ -38,10 +37,10 @@ const NODE_WORDS = NODE_BYTES / 4;
 const CLOSED = 64;
 const LAST_SEARCH = 2 ** 24 - 1;
 
-const VIA_PITCHES = T("VIA", 3);
+const VIA_PITCHES = 4;
 /** Factors on length. */
-const WRONG_WAY = T("WW", 3);
-const OFF_GUIDE = T("OG", 1.5);
+const WRONG_WAY = 3;
+const OFF_GUIDE = 1.5;
 const NECK = 4;
 const SHUNNED = 4;
 
@@ -117,6 +116,8 @@ export class PathSearch {
   accessCost(net: RoutingNet, terminal: Terminal, way: number): number {
     const { ways, x, y } = terminal.access;
     const { shapes, cost, vias } = ways[way];
+    if (vias.length > 1 && net.moats.some(({ level, box }) => level === 0 && contains(box, terminal.box)))
+      return BLOCKED;
     let clashes = 0;
     for (const shape of shapes) {
       const count = this.occupancy.probe(moveShape(shape, x, y), this.technology.layers[shape.layer].spacing, net.id);
@@ -209,6 +210,7 @@ export class PathSearch {
       const goesUp = level.upTrack[stop] >= 0 && back !== UP;
       const goesDown = level.downTrack[stop] >= 0 && back !== DOWN;
       if (!goesUp && !goesDown) continue;
+      if (!plain && (back === UP || back === DOWN || back === 0) && this.mustNotStack(node, index, x, y)) continue;
       const patch = this.leastRun[index] > 0 ? this.patchCost(node, level, stop) : 0;
       if (patch < 0) continue;
       if (goesUp) {
@@ -286,6 +288,7 @@ export class PathSearch {
   private viaEdgeCost(edge: number, level: Level, x: number, y: number): number {
     const { net } = this;
     const { style } = net;
+    if (net.moats.some((moat) => moat.level === level.index && containsPoint(moat.core, x, y))) return BLOCKED;
     const ends = [level, this.grid.levels[level.index + 1]];
     const necks = ends.map((end) => net.isNeck(end, x, y));
     if (ends.some(({ index }, end) => !necks[end] && (index < style.lowest || index > style.highest))) return BLOCKED;
@@ -301,6 +304,15 @@ export class PathSearch {
       clashes = Math.max(clashes, count);
     }
     return this.clashCost(clashes);
+  }
+
+  /** Vias that stack on a jump's would undo it in the eyes of some checkers; see antenna.ts. */
+  private mustNotStack(node: number, level: number, x: number, y: number): boolean {
+    const hasVia = ((this.linkBack(node) | this.grid.bytes[node * NODE_BYTES + LINKS]) & (UP | DOWN)) !== 0;
+    return (
+      hasVia &&
+      this.net.moats.some((moat) => (level === moat.level || level === moat.level + 1) && containsPoint(moat.box, x, y))
+    );
   }
 
   /** The price of the metal that a via here would need, given how far the path has run on this level. */

@@ -9,6 +9,7 @@ import {
   grow,
   isCovered,
   moveShape,
+  onLayer,
   type Rect,
   rectBetween,
   type Shape,
@@ -43,6 +44,14 @@ export interface PinAccess {
   nodes: Int32Array;
 }
 
+/** One of the two is given. */
+export interface PinKind {
+  /** For a cell's pin. Pins of one kind have the same shapes, and share the work. */
+  kind?: string;
+  /** For a port or a supply, which may lie anywhere: by level, how wide its net's wires are. */
+  widths?: number[];
+}
+
 const MOST_WAYS_FOR_A_CELL_PIN = 40;
 
 export function accessWiring({ x, y }: PinAccess, way: Access, into: Wiring): void {
@@ -59,11 +68,8 @@ export class AccessFinder {
     private readonly technology: Technology,
   ) {}
 
-  /**
-   * `shapes` are the pin's and `others` the rest of its cell, both about (x, y). Pins with the same `kind` have the same
-   * shapes and share the work.
-   */
-  find(shapes: readonly Shape[], others: readonly Shape[], x: number, y: number, kind?: string): PinAccess {
+  /** `shapes` are the pin's and `others` the rest of its cell, both about (x, y). */
+  find(shapes: readonly Shape[], others: readonly Shape[], x: number, y: number, { kind, widths }: PinKind): PinAccess {
     const { levels, pitch } = this.grid;
     const bounds = boundsOf(shapes);
     const top = Math.max(...new Set(shapes.map((shape) => shape.layer)));
@@ -91,7 +97,7 @@ export class AccessFinder {
     let ways = key ? this.cache.get(key) : undefined;
     if (!ways) {
       ways = windows.flatMap(({ level, tracks, stops }) =>
-        this.waysOn(level, tracks.at, stops.at, shapes, others, kind === undefined),
+        this.waysOn(level, tracks.at, stops.at, shapes, others, widths?.[level.index]),
       );
       if (key)
         ways = ways
@@ -118,14 +124,15 @@ export class AccessFinder {
     stops: number[],
     shapes: readonly Shape[],
     others: readonly Shape[],
-    loose: boolean,
+    wanted: number | undefined,
   ): Access[] {
     const { technology, grid } = this;
+    const loose = wanted !== undefined;
     const lower = grid.levels[level.index - 1];
     const reach = Math.max(grid.pitch, level.rules.pitch) * (loose ? 2 : 1);
     const best = new Map<string, Access>();
-    const offer = (track: number, stop: number, x: number, y: number, vias: Via[]): void => {
-      const way = this.wayOf(level, track, stop, tracks[track], stops[stop], x, y, vias);
+    const offer = (track: number, stop: number, x: number, y: number, vias: Via[], width = level.rules.width): void => {
+      const way = this.wayOf({ level, track, stop, x, y, vias }, tracks[track], stops[stop], width);
       const key = `${track} ${stop} ${vias.map((via) => via.name)}`;
       if (way.cost >= (best.get(key)?.cost ?? Infinity)) return;
       const clashes = (shape: Shape): boolean =>
@@ -154,12 +161,13 @@ export class AccessFinder {
       if (technology.layers[layer].kind !== "routing") continue;
       const rects = shapes.filter((shape) => shape.layer === layer);
       if (layer === level.layer) {
-        const half = level.rules.width / 2;
         for (const { x0, y0, x1, y1 } of rects) {
+          const room = floorTo(Math.min(x1 - x0, y1 - y0), 2 * technology.grid);
+          const half = Math.max(level.rules.width, Math.min(wanted ?? 0, room)) / 2;
           nodesNear({ x0, y0, x1, y1 }, (track, stop, x, y) => {
             const [endX, endY] = [within(x, x0, x1, -half, half), within(y, y0, y1, -half, half)];
             if (loose || isCovered(grow(rectBetween({ x: endX, y: endY }, { x: endX, y: endY }), half), rects))
-              offer(track, stop, endX, endY, []);
+              offer(track, stop, endX, endY, [], 2 * half);
           });
         }
         continue;
@@ -189,25 +197,17 @@ export class AccessFinder {
     return [...best.values()];
   }
 
-  private wayOf(
-    level: Level,
-    track: number,
-    stop: number,
-    trackAt: number,
-    stopAt: number,
-    x: number,
-    y: number,
-    vias: Via[],
-  ): Access {
-    const { layer, horizontal, rules } = level;
+  private wayOf(way: Omit<Access, "stub" | "shapes" | "cost">, trackAt: number, stopAt: number, width: number): Access {
+    const { level, x, y, vias } = way;
+    const { layer, horizontal } = level;
     const node = horizontal ? { x: stopAt, y: trackAt } : { x: trackAt, y: stopAt };
     const corner = horizontal ? { x, y: trackAt } : { x: trackAt, y };
     const stub = [rectBetween({ x, y }, corner), rectBetween(corner, node)]
       .filter((line) => line.x0 < line.x1 || line.y0 < line.y1)
-      .map((line) => ({ layer, ...line, width: rules.width }));
+      .map((line) => ({ layer, ...line, width }));
     const shapes = [
       ...vias.flatMap((via) => viaShapes(via).map((shape) => moveShape(shape, x, y))),
-      ...stub.map((wire) => moveShape({ layer, ...grow(wire, rules.width / 2) }, 0, 0)),
+      ...stub.map((wire) => onLayer(layer, grow(wire, width / 2))),
     ];
     const lowestPad = vias[0]?.above;
     const padLevel = lowestPad && this.grid.levelOf(lowestPad.layer);
@@ -216,10 +216,10 @@ export class AccessFinder {
     if (lowestPad && padLevel) {
       const offTrack = padLevel === level ? across : Math.abs(horizontal ? x - stopAt : y - stopAt);
       const halfPad = padLevel.horizontal ? lowestPad.y1 : lowestPad.x1;
-      const { pitch, width, spacing } = padLevel.rules;
-      if (offTrack + halfPad + spacing + width / 2 > pitch) cost += 2 * this.grid.pitch;
+      const { pitch, width: neighbour, spacing } = padLevel.rules;
+      if (offTrack + halfPad + spacing + neighbour / 2 > pitch) cost += 2 * this.grid.pitch;
     }
-    return { level, track, stop, x, y, vias, stub, shapes, cost };
+    return { ...way, stub, shapes, cost };
   }
 }
 

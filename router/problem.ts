@@ -81,7 +81,10 @@ export class RoutingProblem {
       const groups = supplyIslands.get(id) ?? pins.ports.map((port) => design.ports[port].shapes);
       if (pins.cells.length + groups.length < 2) continue;
       for (const pin of pins.cells) this.addCellTerminal(id, pin);
-      for (const shapes of groups) this.nets[id].addTerminal(this.terminal(this.finder.find(shapes, [], 0, 0), shapes));
+      for (const shapes of groups)
+        this.nets[id].addTerminal(
+          this.terminal(this.finder.find(shapes, [], 0, 0, { widths: this.nets[id].style.widths }), shapes),
+        );
     }
   }
 
@@ -101,7 +104,7 @@ export class RoutingProblem {
     const { pins, obstructions } = this.oriented(instance);
     const ownCuts = pins[pin].filter(({ layer }) => this.design.technology.layers[layer].kind === "cut");
     const others = [...obstructions, ...ownCuts, ...pins.filter((_, other) => other !== pin).flat()];
-    const access = this.finder.find(pins[pin], others, x, y, `${master.name} ${orientation} ${pin}`);
+    const access = this.finder.find(pins[pin], others, x, y, { kind: `${master.name} ${orientation} ${pin}` });
     const { gateArea, diffusionArea } = master.pins[pin];
     const shapes = pins[pin].map((shape) => moveShape(shape, x, y));
     this.nets[net].addTerminal({ ...this.terminal(access, shapes), gateArea, diffusionArea });

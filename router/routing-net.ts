@@ -27,6 +27,8 @@ export interface Terminal {
 export interface Moat {
   box: Rect;
   level: number;
+  /** Around the gate's pin, where the jump may not start: its via would stack on the pin's. */
+  core: Rect;
 }
 
 /** By level. */

@@ -7,12 +7,11 @@ import { clamp } from "../model/numbers.js";
 import type { RoutingNet } from "./routing-net.js";
 import { ALONG, FIXED, NODE_BYTES, type TrackGrid } from "./track-grid.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-const TILE_PITCHES = T("TILE", 13.6);
+const TILE_PITCHES = 13.6;
 /** Track length that a pin takes, in pitches, on its own level and the one above. */
-const PIN_PITCHES = [T("P0", 2.5), T("P1", 1.2)];
+const PIN_PITCHES = [2.5, 1.2];
 /** No track can be filled end to end, least of all on the levels that serve the pins. */
-const USABLE_SHARE = [T("U0", 0.85), T("U1", 0.85), T("U2", 0.9)];
+const USABLE_SHARE = [0.85, 0.85, 0.9];
 
 export class TileGrid {
   readonly size: number;

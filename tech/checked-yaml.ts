@@ -25,7 +25,7 @@ const TYPE_NAMES: Record<string, string> = {
 
 export function readCheckedYaml<T>(source: Source, schemaName: string, diagnostics: Diagnostics): CheckedYaml<T> {
   const document = parseDocument(source.text, { prettyErrors: false, merge: true });
-  const value = valueOf(document, source, diagnostics);
+  const value = plainValue(document, source, diagnostics);
   const spanOfNode = (node: unknown): Span | undefined =>
     isNode(node) && node.range ? { source, offset: node.range[0], length: node.range[1] - node.range[0] } : undefined;
   const spanOf = (path: YamlPath): Span =>
@@ -57,7 +57,7 @@ export function readCheckedYaml<T>(source: Source, schemaName: string, diagnosti
   return { value: value as T, spanOf };
 }
 
-function valueOf(document: Document, source: Source, diagnostics: Diagnostics): unknown {
+function plainValue(document: Document, source: Source, diagnostics: Diagnostics): unknown {
   const quoteHint = 'put names that hold [ ] or * in quotes, as in "d[0]" and "*_clk"';
   const reportedLines = new Set<number>();
   for (const { pos, message } of document.errors) {
