@@ -23,17 +23,18 @@ const percentEncoded = (text: string): string =>
   [...Buffer.from(text)].map((byte) => `%${byte.toString(16).padStart(2, "0")}`).join("");
 
 /**
- * SPICE spellings of names that share a scope. Characters that SPICE would misread become %xx. Names that would then
+ * SPICE spellings of names that share a scope. Characters that SPICE, or Magic in a label, would misread become %xx.
+ * Names that would then
  * differ by case alone, or not at all, also have their capitals and escaped characters written that way.
  */
 export function spiceNames(names: readonly string[]): string[] {
-  const safe = (text: string): string => text.replace(/[^!-~]|[%=(),;'"{}\\]|^[$*]|^[0/]$|(?<=\/)\//gu, percentEncoded);
-  const usual = names.map((name) => safe(plainName(name)));
+  const safe = (text: string): string => text.replace(/[^!-~]|[%=(),;'"{}\\]|^[$*]|[$@^]$|(?<=\/)\//gu, percentEncoded);
+  const usual = names.map((name) => (/^\\?[0/]$/.test(name) ? percentEncoded(plainName(name)) : safe(plainName(name))));
   const alike = groupBy(usual, (spelling) => spelling.toLowerCase());
   return usual.map((spelling, index) => {
     if (alike.get(spelling.toLowerCase())?.length === 1) return spelling;
-    const pieces = names[index].split(/(\\.|[A-Z])/);
-    return pieces.map((piece, at) => (at % 2 === 1 ? percentEncoded(plainName(piece)) : safe(piece))).join("");
+    const pieces = names[index].match(/\\.|[A-Z]|[^\\A-Z]+/g) ?? [];
+    return pieces.map((piece) => (/^[\\A-Z]/.test(piece) ? percentEncoded(plainName(piece)) : safe(piece))).join("");
   });
 }
 

@@ -1,0 +1,107 @@
+// Scratch folders with a user's files in them, and ways to build them.
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { afterAll } from "vitest";
+import { Constraints } from "../../compiler/constraints.js";
+import { applyDesignConstraints } from "../../compiler/design-constraints.js";
+import { build, InputError } from "../../compiler/index.js";
+import { loadLibrary } from "../../compiler/library.js";
+import { mapNetlist } from "../../compiler/mapping.js";
+import { readNetlist } from "../../compiler/netlist-input.js";
+import { placeAndRoute } from "../../compiler/place-and-route.js";
+import { StageClock } from "../../compiler/stage-clock.js";
+import { Diagnostics } from "../../model/diagnostics.js";
+import { writeToyLibrary } from "./toy-library.js";
+
+const scratch = mkdtempSync(join(tmpdir(), "lcomp-test-"));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+export function folderWith(files = {}) {
+  const folder = mkdtempSync(join(scratch, "case-"));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+export const TOY = writeToyLibrary(folderWith());
+
+/** Builds top.v, with top.yaml and floorplan.def if the case has them. */
+export async function buildCase(files, options = {}) {
+  const folder = folderWith(files);
+  const optional = (name) => (name in files ? join(folder, name) : undefined);
+  const out = join(folder, "out");
+  const result = await build({
+    netlists: [optional("top.def") ?? join(folder, "top.v")],
+    constraints: optional("top.yaml"),
+    floorplan: optional("floorplan.def"),
+    library: [TOY],
+    out,
+    ...options,
+  });
+  const path = (extension) => join(out, `${result.report.top}.${extension}`);
+  return { ...result, folder, path, text: (extension) => readFileSync(path(extension), "utf8") };
+}
+
+/** The errors that an action ends with, as "line:column message". */
+export async function errorsOf(action) {
+  try {
+    await action();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.diagnostics
+      .filter(({ severity }) => severity === "error")
+      .map(
+        ({ line, column, message, hint }) => `${line ? `${line}:${column} ` : ""}${message}${hint ? ` (${hint})` : ""}`,
+      );
+  }
+  return [];
+}
+
+export const toy = loadLibrary([{ value: TOY }], undefined, new Diagnostics());
+
+export function mapCase(files, kit = toy) {
+  const folder = folderWith(files);
+  const diagnostics = new Diagnostics();
+  const constraints = new Constraints("top.yaml" in files ? join(folder, "top.yaml") : undefined, diagnostics);
+  const { netlist } = readNetlist([join(folder, "top.v")], undefined, { ...kit, diagnostics });
+  const mapped = mapNetlist(netlist, kit.technology, kit.library, constraints);
+  applyDesignConstraints(mapped, constraints);
+  return { ...mapped, constraints, diagnostics };
+}
+
+/** The laid-out design itself, for tests that look inside it. */
+export function layOut(files, options = {}) {
+  const { design, site, constraints } = mapCase(files);
+  return placeAndRoute({
+    unplanned: design,
+    site,
+    constraints,
+    keepPlacement: false,
+    seed: 1,
+    clock: new StageClock(),
+    ...options,
+  });
+}
+
+/** Each instance as "name CELL pin=net ...", signal pins only. */
+export function connections({ instances, nets }) {
+  return instances.map(({ name, master, nets: own }) => {
+    const pins = master.pins.flatMap((pin, index) =>
+      pin.use === "signal" && own[index] >= 0 ? [`${pin.name}=${nets[own[index]].name}`] : [],
+    );
+    return [name, master.name, ...pins].join(" ");
+  });
+}
+
+/** The entries of a DEF section, by name, each on one line. */
+export function defSection(def, name) {
+  const body = new RegExp(`^${name} \\d+ ;\\n([\\s\\S]*?)^END ${name}`, "m").exec(def)?.[1] ?? "";
+  const entries = body
+    .split(/^ {2}- /m)
+    .slice(1)
+    .map((entry) => entry.replace(/\s+/g, " ").trim());
+  return new Map(entries.map((entry) => [entry.split(" ")[0], entry]));
+}
