@@ -114,12 +114,12 @@ function attempt(
   );
   if (routed.clashing > 0 && !last)
     return { design, outcome: { reason: "the wires would not come apart", misjudged: true, growth: 1.12 } };
-  if (routed.antennas.length > 0 && mayGrow)
+  if (routed.violations.length > 0 && mayGrow)
     return { design, outcome: { reason: "the diodes do not fit", growth: 1.12 } };
   clock.time("fill", () => cells.addFill(constraints.file.floorplan?.decap ?? DEFAULT_DECAP_SHARE));
   return {
     design,
-    outcome: { congestion, antennaJumps: routed.jumps, violations: [...violations, ...routed.antennas] },
+    outcome: { congestion, antennaJumps: routed.jumps, violations: [...violations, ...routed.violations] },
   };
 }
 

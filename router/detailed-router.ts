@@ -41,22 +41,22 @@ export interface DetailedOptions {
 export interface DetailedResult {
   /** Nets that still clash. */
   clashing: number;
-  antennas: Violation[];
-  rounds: number;
+  /** Antennas, and cuts too close within one net. A look at which nets touch shows neither. */
+  violations: Violation[];
   jumps: number;
 }
 
 const MOST_ROUNDS = 400;
 /** Prices and distances, in pitches. */
 const FIRST_CLASH_PRICE = 4;
-const MOST_CLASH_PRICE = 60;
-const HISTORY_PRICE = 1.5;
+const MOST_CLASH_PRICE = 150;
+const HISTORY_PRICE = 0.3;
 const RIP_RADIUS = 2;
 const RIP_REACH = 30;
 const SEARCH_MARGIN = 14;
 const MOAT_RADIUS = 5;
 /** A price that starts low and rises slowly lets history steer; a steep one spreads detours until the block is full. */
-const CLASH_PRICE_GROWTH = 1.06;
+const CLASH_PRICE_GROWTH = 1.1;
 const RIP_UPS_PER_BOLDNESS = 4;
 const MOST_BOLDNESS = 4;
 const GREED = 1.15;
@@ -97,9 +97,9 @@ export class DetailedRouter {
       this.routeWhole(net, net.guide);
       this.geometry.lay(net);
     }
-    const rounds = this.negotiate(nets);
-    const clashing = nets.filter((net) => this.geometry.clashes(net).length > 0).length;
-    if (clashing === 0) this.tidy(nets);
+    this.negotiate(nets);
+    const clashing = nets.filter((net) => this.geometry.clashes(net).length > 0);
+    if (clashing.length === 0) this.tidy(nets);
 
     for (const { id, wiring } of nets) {
       const { wires, vias, patches } = design.nets[id].wiring;
@@ -110,7 +110,12 @@ export class DetailedRouter {
       };
     }
     const antennas = nets.flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
-    return { clashing, antennas, rounds, jumps: sumOf(nets, (net) => net.moats.length) };
+    const crowded = clashing.flatMap((net) => this.describeOwnClash(net) ?? []);
+    return {
+      clashing: clashing.length,
+      violations: [...antennas, ...crowded],
+      jumps: sumOf(nets, (net) => net.moats.length),
+    };
   }
 
   /** Holds each pin's best way in until its net is routed, so that earlier nets do not shut it in. */
@@ -165,7 +170,7 @@ export class DetailedRouter {
     this.geometry.lay(net);
   }
 
-  private negotiate(nets: readonly RoutingNet[]): number {
+  private negotiate(nets: readonly RoutingNet[]): void {
     const { grid } = this.problem;
     const { prices } = this.search;
     const counts: number[] = [];
@@ -191,14 +196,13 @@ export class DetailedRouter {
         next.delete(net);
         next.add(net);
       }
-      if (next.size === 0) return round;
+      if (next.size === 0) return;
       this.options.progress(`round ${round}, ${count} clashes`);
       counts.push(count);
-      if (this.isStuck(counts)) return round;
+      if (this.isStuck(counts)) return;
       waiting = next;
       prices.clash = Math.round(Math.min(prices.clash * CLASH_PRICE_GROWTH, MOST_CLASH_PRICE * grid.pitch));
     }
-    return MOST_ROUNDS;
   }
 
   /** A few clashes are cheap to keep trying; many that do not fall are a block that cannot be routed. */
@@ -237,6 +241,10 @@ export class DetailedRouter {
     )) {
       terminal.history ??= new Uint8Array(terminal.access.ways.length);
       terminal.history[terminal.chosen] = Math.min(255, terminal.history[terminal.chosen] + 1);
+    }
+    for (const { where } of clashes.filter(({ other }) => other.net === net.id)) {
+      for (const { terminal } of this.waysAt(net, where.layer, where))
+        terminal.awkward = new Set(terminal.awkward).add(terminal.chosen);
     }
     const zones = grid.levels.map((level) =>
       clashes
@@ -331,6 +339,15 @@ export class DetailedRouter {
       [net.nodes, net.links, net.shapes, net.wiring] = [before.nodes, before.links, shapes, wiring];
       for (const [terminal, way] of before.chosen.entries()) net.terminals[terminal].chosen = way;
     }
+  }
+
+  private describeOwnClash(net: RoutingNet): Violation | undefined {
+    const { technology, nets } = this.problem.design;
+    const where = this.geometry.clashes(net).find(({ other }) => other.net === net.id)?.where;
+    if (!where) return undefined;
+    const { name } = nets[net.id];
+    const message = `net ${name} has two ${technology.layers[where.layer].name} cuts too close at ${describePoint(technology, centreOf(where))}`;
+    return { kind: "spacing", message, nets: [name], where, layer: where.layer };
   }
 
   private describe(net: RoutingNet, { layer, gates, excess }: Antenna): Violation {

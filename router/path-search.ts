@@ -43,6 +43,7 @@ const WRONG_WAY = 3;
 const OFF_GUIDE = 1.5;
 const NECK = 4;
 const SHUNNED = 4;
+const HISTORY_GAIN = 0.2;
 
 export interface Goal {
   /** The search heads for this box and level, but ends at any part of the net that is not yet in the tree. */
@@ -118,15 +119,15 @@ export class PathSearch {
     const { shapes, cost, vias } = ways[way];
     if (vias.length > 1 && net.moats.some(({ level, box }) => level === 0 && contains(box, terminal.box)))
       return BLOCKED;
-    let clashes = 0;
+    let clashes = terminal.awkward?.has(way) ? 1 : 0;
     for (const shape of shapes) {
       const count = this.occupancy.probe(moveShape(shape, x, y), this.technology.layers[shape.layer].spacing, net.id);
-      if (count === BLOCKED || (count > 0 && this.prices.clash === BLOCKED)) return BLOCKED;
+      if (count === BLOCKED) return BLOCKED;
       clashes = Math.max(clashes, count);
     }
-    return (
-      cost + vias.length * this.viaCost + this.clashCost(clashes) + (terminal.history?.[way] ?? 0) * this.prices.history
-    );
+    if (clashes > 0 && this.prices.clash === BLOCKED) return BLOCKED;
+    const history = terminal.history?.[way] ?? 0;
+    return cost + vias.length * this.viaCost + this.clashCost(clashes, history) + history * this.prices.history;
   }
 
   /** Returns the node at which the cheapest path ends, or -1 if there is none in the window. */
@@ -249,16 +250,25 @@ export class PathSearch {
     this.heap.push(cost + (dx + dy) * this.prices.greed + turning + entry, node);
   }
 
-  private clashCost(clashes: number): number {
+  /** A clash costs more where there have been many, so that a pair which keeps failing tries pushing others aside. */
+  private clashCost(clashes: number, history: number): number {
     if (clashes <= 0) return clashes;
     const { clash } = this.prices;
-    return clash === BLOCKED ? BLOCKED : clash + ((clashes * clash) >> 3);
+    return clash === BLOCKED ? BLOCKED : (clash * (1 + clashes / 8) * (1 + HISTORY_GAIN * history)) | 0;
+  }
+
+  private historyAt(edge: number): number {
+    return this.grid.bytes[(edge & -NODE_BYTES) + HISTORY];
   }
 
   /** From the counts at an edge's offset. */
   private edgeCost(edge: number): number {
     const { bytes } = this.grid;
-    return bytes[edge + FIXED] !== 0 ? BLOCKED : bytes[edge] === 0 ? 0 : this.clashCost(bytes[edge]);
+    return bytes[edge + FIXED] !== 0
+      ? BLOCKED
+      : bytes[edge] === 0
+        ? 0
+        : this.clashCost(bytes[edge], this.historyAt(edge));
   }
 
   /** For a wire with rules of its own, from its lower left end. */
@@ -280,6 +290,7 @@ export class PathSearch {
             spacing,
             net.id,
           ),
+          this.historyAt(edge),
         );
     return extra < 0 || !neck ? extra : extra + (NECK - 1) * (x1 - x0 + y1 - y0);
   }
@@ -303,7 +314,7 @@ export class PathSearch {
       if (count === BLOCKED) return BLOCKED;
       clashes = Math.max(clashes, count);
     }
-    return this.clashCost(clashes);
+    return this.clashCost(clashes, this.historyAt(edge));
   }
 
   /** Vias that stack on a jump's would undo it in the eyes of some checkers; see antenna.ts. */

@@ -112,7 +112,16 @@ export class RoutingProblem {
 
   private terminal(access: Terminal["access"], shapes: Shape[]): Terminal {
     const metal = shapes.filter((shape) => this.grid.levelOf(shape.layer));
-    return { access, box: boundsOf(shapes), metal, chosen: -1, history: undefined, gateArea: 0, diffusionArea: 0 };
+    return {
+      access,
+      box: boundsOf(shapes),
+      metal,
+      chosen: -1,
+      history: undefined,
+      awkward: undefined,
+      gateArea: 0,
+      diffusionArea: 0,
+    };
   }
 
   private addFixed(shape: Shape, net: number): void {

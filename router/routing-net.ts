@@ -19,6 +19,8 @@ export interface Terminal {
   chosen: number;
   /** How often each way in has clashed. */
   history?: Uint8Array;
+  /** Ways in that have clashed with the net's own vias, which the search cannot see. */
+  awkward?: Set<number>;
   gateArea: number;
   diffusionArea: number;
 }

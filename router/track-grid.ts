@@ -3,6 +3,7 @@
  * below crosses. A node is level.base + track * stops + stop. All that changes lives in one buffer, 16 bytes a node.
  */
 import { type Design, trackPositions } from "../model/design.js";
+import { InputError } from "../model/diagnostics.js";
 import { boundsOf, type Rect } from "../model/geometry.js";
 import { lowerBound } from "../model/numbers.js";
 import type { Layer, Via } from "../model/technology.js";
@@ -32,7 +33,7 @@ export const IN_TREE = 128;
 
 export const opposite = (link: number): number => (link & (FORWARD | NEXT_TRACK | UP) ? link << 1 : link >> 1);
 
-export const MOST_NODES = 2 ** 31 / NODE_BYTES - 1;
+const MOST_NODES = 2 ** 31 / NODE_BYTES - 1;
 
 export interface Level {
   index: number;
@@ -107,7 +108,11 @@ export class TrackGrid {
     this.nodes = nodes;
     this.level = this.levels[0];
     this.pitch = Math.round((this.levels[0].rules.pitch + (this.levels[1] ?? this.levels[0]).rules.pitch) / 2);
-    const buffer = new SharedArrayBuffer(Math.min(nodes, MOST_NODES) * NODE_BYTES);
+    if (nodes > MOST_NODES) {
+      const message = `the die has ${nodes} track crossings, and the router takes ${MOST_NODES}`;
+      throw new InputError([{ severity: "error", code: "too-large", message, hint: "make the die smaller" }]);
+    }
+    const buffer = new SharedArrayBuffer(nodes * NODE_BYTES);
     [this.bytes, this.words] = [new Uint8Array(buffer), new Int32Array(buffer)];
   }
 
