@@ -1,36 +1,27 @@
 /** The pipeline: from netlist files to a layout on disk. */
 import { realpathSync } from "node:fs";
-import { type DefFile, readDef } from "../formats/def-reader.js";
+import type { CircuitNetlist } from "../model/circuit-netlist.js";
 import { Diagnostics } from "../model/diagnostics.js";
-import type { Library } from "../model/library.js";
 import type { Netlist } from "../model/netlist.js";
-import type { Technology } from "../model/technology.js";
 import { checkLayout } from "../verify/check-layout.js";
-import { Constraints } from "./constraints.js";
-import { applyDesignConstraints } from "./design-constraints.js";
-import { readSource } from "./input-files.js";
-import { type Given, loadLibrary } from "./library.js";
+import { layOutCircuit } from "./analog/analog-layout.js";
+import { describeCircuit, measureCircuit } from "./analog/analog-report.js";
+import { prepare } from "./analog/preparation.js";
+import { applyDesignConstraints, refuseDeviceKeys } from "./design-constraints.js";
+import { type InputOptions, type Inputs, readInputs } from "./inputs.js";
 import { mapNetlist } from "./mapping.js";
-import { readNetlist } from "./netlist-input.js";
 import { fileStem, stageOutputs } from "./outputs.js";
 import { placeAndRoute } from "./place-and-route.js";
-import { formatReport, makeReport, type Report } from "./report.js";
+import { type BuildFacts, formatReport, makeReport, type Report } from "./report.js";
 import { type ProgressEvent, StageClock } from "./stage-clock.js";
 import { StagedFiles } from "./staged-files.js";
 
 export const STOPS = ["map", "floorplan", "place", "global-route"] as const;
 
 /** The flags of `lcomp build`. They win over the constraints file. */
-export interface BuildOptions {
-  netlists: string[];
-  constraints?: string;
-  top?: string;
-  tech?: string;
-  library?: string[];
-  floorplan?: string;
+export interface BuildOptions extends InputOptions {
   /** Adds only the ties, port buffers and diodes that the layout needs. No stage changes more than that. */
   keepNetlist?: boolean;
-  keepPlacement?: boolean;
   stopAfter?: (typeof STOPS)[number];
   /** Default: build. */
   out?: string;
@@ -44,26 +35,21 @@ export interface BuildResult {
   files: string[];
 }
 
-const given = (value: string | undefined): Given | undefined => (value === undefined ? undefined : { value });
+type Figures = Pick<BuildFacts, "mapped" | "layout" | "analog">;
 
 /** Rejects with an InputError on bad input. A layout that is not clean is still written; its report says so. */
 export async function build(options: BuildOptions): Promise<BuildResult> {
-  const { stopAfter, seed = 1, keepPlacement = false } = options;
+  const { stopAfter, seed = 1 } = options;
   const diagnostics = new Diagnostics();
   const clock = new StageClock(options.onProgress);
 
-  const { constraints, technology, library, netlist, def } = clock.time("read", () => readInputs(options, diagnostics));
-  const mapped = clock.time("map", () => {
-    const result = mapNetlist(netlist, technology, library, constraints);
-    applyDesignConstraints(result, constraints);
-    return result;
-  });
+  const inputs = clock.time("read", () => readInputs(options, diagnostics));
   const files = new StagedFiles(options.out ?? "build", diagnostics);
-  const { design: unplanned, site } = mapped;
-  const layout =
-    stopAfter === "map"
-      ? undefined
-      : placeAndRoute({ unplanned, site, constraints, def, keepPlacement, seed, stopAfter, clock });
+  const { netlist } = inputs;
+  const { mapped, layout, analog } =
+    "devices" in netlist
+      ? await compileDevices(netlist, inputs, options, clock)
+      : compileCells(netlist, inputs, options, clock);
   const complete = stopAfter === undefined;
   const violations = [
     ...(layout && complete ? clock.time("check", () => checkLayout(layout.design)) : []),
@@ -73,10 +59,11 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
   try {
     const isInput = inputTest(options);
     clock.time("write", () =>
-      stageOutputs({ netlist: unplanned, layout, complete, violations, isInput }, files, diagnostics),
+      stageOutputs({ netlist: mapped.design, layout, complete, violations, isInput }, files, diagnostics),
     );
     const report = makeReport({
       mapped,
+      analog,
       layout,
       complete,
       seed,
@@ -91,37 +78,41 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
   }
 }
 
-interface Inputs {
-  constraints: Constraints;
-  technology: Technology;
-  library: Library;
-  netlist: Netlist;
-  def?: DefFile;
+function compileCells(netlist: Netlist, inputs: Inputs, options: BuildOptions, clock: StageClock): Figures {
+  const { constraints, technology, library, def } = inputs;
+  const { stopAfter, seed = 1, keepPlacement = false } = options;
+  const mapped = clock.time("map", () => {
+    refuseDeviceKeys(constraints);
+    const result = mapNetlist(netlist, technology, library, constraints);
+    applyDesignConstraints(result, constraints);
+    return result;
+  });
+  if (stopAfter === "map") return { mapped };
+  const { design: unplanned, site } = mapped;
+  return {
+    mapped,
+    layout: placeAndRoute({ unplanned, site, constraints, def, keepPlacement, seed, stopAfter, clock }),
+  };
 }
 
-function readInputs(options: BuildOptions, diagnostics: Diagnostics): Inputs {
-  const constraints = new Constraints(options.constraints, diagnostics);
-  const libraries = options.library?.length ? options.library.map((value) => ({ value })) : constraints.libraries;
-  const { technology, library } = loadLibrary(libraries, given(options.tech) ?? constraints.technology, diagnostics);
-  const top = given(options.top) ?? constraints.each(constraints.file.top, "top")[0];
-  const read = readNetlist(options.netlists, top, { library, technology, diagnostics });
-  const def =
-    options.floorplan === undefined
-      ? read.def
-      : readDef(readSource(options.floorplan, diagnostics), technology, diagnostics);
-  if (options.floorplan !== undefined && !def?.die)
-    diagnostics.error("bad-floorplan", `${options.floorplan} has no DIEAREA`);
-  if (options.keepPlacement && !(def?.die && def.components.some(({ place }) => place))) {
-    diagnostics.error("usage", "--keep-placement needs a placed DEF, as the netlist or as --floorplan");
-  }
-  const { utilization, aspect, margin, width, height } = constraints.file.floorplan ?? {};
-  if (def?.die && [utilization, aspect, margin, width, height].some((value) => value !== undefined)) {
-    diagnostics.warning("overruled", `the die comes from ${def.source.path}, not from these keys`, {
-      at: constraints.at("floorplan"),
-    });
-  }
-  diagnostics.stopOnErrors();
-  return { constraints, technology, library, netlist: read.netlist, def };
+async function compileDevices(
+  netlist: CircuitNetlist,
+  inputs: Inputs,
+  options: BuildOptions,
+  clock: StageClock,
+): Promise<Figures> {
+  const { constraints, technology, library, def } = inputs;
+  const { stopAfter, seed = 1 } = options;
+  const prepared = clock.time("map", () => prepare(netlist, technology, library, constraints));
+  const mapped = { design: prepared.unplanned, added: { ties: 0, portBuffers: 0 } };
+  if (stopAfter === "map") return { mapped, analog: describeCircuit(netlist) };
+  const routes = stopAfter === undefined;
+  const layout = await layOutCircuit(prepared, { seed, def, routes, clock });
+  return {
+    mapped,
+    layout,
+    analog: { ...describeCircuit(netlist), ...measureCircuit(layout.design, routes, prepared) },
+  };
 }
 
 /** An input in the output folder may have the name of an output, and be the user's only copy. */

@@ -1,10 +1,12 @@
 #!/usr/bin/env node
 /** The lcomp command. Exit codes: 0 clean, 1 written but not clean, 2 bad input or usage, 3 an internal fault. */
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { type Diagnostic, formatDiagnostic, InputError } from "../model/diagnostics.js";
+import { type Diagnostic, Diagnostics, formatDiagnostic, InputError } from "../model/diagnostics.js";
 import { packagePath } from "../tech/package-files.js";
 import { type BuildOptions, build, STOPS } from "./build.js";
+import { suggestConstraints } from "./init.js";
+import { reasonOf } from "./input-files.js";
 import { formatReport } from "./report.js";
 import { CLEAR_LINE, describeViolations, showProgress, summary } from "./terminal.js";
 
@@ -45,23 +47,40 @@ async function runBuild(netlists: string[], { json, quiet, ...flags }: BuildFlag
   }
 }
 
+function runInit(netlists: string[], { out, ...flags }: Omit<BuildOptions, "netlists">): void {
+  const { path, text, diagnostics } = suggestConstraints({ ...flags, netlists }, out);
+  printDiagnostics(diagnostics);
+  if (path === "-") return void stdout.write(text);
+  try {
+    writeFileSync(path, text, { flag: "wx" });
+  } catch (error) {
+    const hint = "name another file with --out, or print the constraints with --out -";
+    new Diagnostics().fail("unwritable-file", `cannot write ${path}: ${reasonOf(error)}`, { hint });
+  }
+  stdout.write(`wrote ${path}\n`);
+}
+
 const program = new Command("lcomp")
   .description("A netlist-to-layout compiler.")
   .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
   .exitOverride();
 
-program
-  .command("build")
-  .description("place and route a netlist")
-  .argument("<netlist...>", "gate-level Verilog or a DEF, plain or gzipped")
-  .option("--constraints <file>", "YAML; paths in it are relative to it, and flags win over it")
-  .option("--top <name>", "the module to build (default: the one that nothing instantiates)")
-  .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: from the library)")
-  .option(
-    "--library <path>",
-    "a LEF, GDS, CDL or Liberty file, or a folder of them; repeatable",
-    (path: string, paths: string[] = []) => [...paths, path],
-  )
+function netlistCommand(name: string, description: string, kinds: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument("<netlist...>", `${kinds}, plain or gzipped`)
+    .option("--constraints <file>", "YAML; paths in it are relative to it, and flags win over it")
+    .option("--top <name>", "the module or subcircuit (default: the one that nothing instantiates)")
+    .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: from the library)")
+    .option(
+      "--library <path>",
+      "a LEF, GDS, CDL or Liberty file, or a folder of them; repeatable",
+      (path: string, paths: string[] = []) => [...paths, path],
+    );
+}
+
+netlistCommand("build", "place and route a netlist", "gate-level Verilog, SPICE, CDL or a DEF")
   .option("--floorplan <file>", "take the die, rows, tracks, pins, blockages and fixed cells from a DEF")
   .option("--keep-netlist", "add only the ties, port buffers and diodes that are needed")
   .option("--keep-placement", "with a placed DEF: route only")
@@ -73,6 +92,10 @@ program
   .option("--quiet", "print errors only")
   .action(runBuild);
 
+netlistCommand("init", "write the groups and symmetry found in a circuit as constraints to edit", "SPICE or CDL")
+  .option("--out <file>", "where they go, or - to print them (default: <top>.yaml); no file is written over")
+  .action(runInit);
+
 // A reader that has gone, such as `head`, is no reason to lose the build.
 for (const stream of [stdout, stderr]) stream.on("error", () => {});
 
@@ -80,7 +103,10 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
+  else if (error instanceof InputError) {
+    printDiagnostics(error.diagnostics);
+    process.exitCode = 2;
+  } else {
     const { message, stack } = error as Error;
     stderr.write(
       `internal error: ${process.env.LCOMP_DEBUG ? stack : message}\n  this is a fault in lcomp; set LCOMP_DEBUG=1 to see where\n`,

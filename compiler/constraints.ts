@@ -1,17 +1,20 @@
 /** The constraints file, checked against its schema, and the look-ups that turn its words into the design's ids. */
 import { dirname, isAbsolute, join } from "node:path";
+import type { Edge } from "../model/analog.js";
 import type { LayerRange, Side } from "../model/design.js";
-import type { Diagnostics, Span } from "../model/diagnostics.js";
-import type { Rect } from "../model/geometry.js";
+import { type Diagnostics, lineOf, type Span } from "../model/diagnostics.js";
+import type { Orientation, Rect } from "../model/geometry.js";
 import { compareNaturally, matchesWildcard, plainName, splitBusBit, suggest } from "../model/names.js";
 import { roundTo } from "../model/numbers.js";
 import { routingLayersOf, type Technology } from "../model/technology.js";
 import { readCheckedYaml, type YamlPath } from "../tech/checked-yaml.js";
 import { shippedTechnologies } from "../tech/load.js";
+import type { DeviceOverride } from "./analog/device-sizes.js";
 import { readSource } from "./input-files.js";
 import type { Given } from "./library.js";
 
 type Names = string | string[];
+type Pair = [string, string];
 type Box = [number, number, number, number];
 
 /** As schemas/constraints.schema.json describes it. */
@@ -19,7 +22,9 @@ export interface ConstraintsFile {
   top?: string;
   tech?: string;
   library?: Names;
-  supplies?: { power?: Names; ground?: Names };
+  netlist?: { width?: "total" | "per-finger" };
+  supplies?: { power?: Names; ground?: Names; isolated?: Names };
+  map?: { models?: Record<string, string>; instances?: Record<string, DeviceOverride> };
   floorplan?: {
     utilization?: number;
     aspect?: number;
@@ -29,12 +34,23 @@ export interface ConstraintsFile {
     decap?: number;
   };
   pins?: { names: Names; side?: Side; layer?: string; width?: number }[];
-  place?: { instance: string; at: [number, number]; orientation?: string }[];
+  recognize?: boolean;
+  groups?: { name?: string; devices: Names; pattern?: Names; rows?: number; dummies?: number; guardRing?: boolean }[];
+  symmetry?: { axis?: "vertical" | "horizontal"; pairs?: Pair[]; self?: Names; nets?: Pair[] }[];
+  place?: {
+    instance?: string;
+    at?: [number, number];
+    orientation?: string;
+    order?: Names;
+    direction?: "up" | "down" | "left" | "right";
+    align?: Names;
+    edge?: Edge;
+  }[];
   regions?: { name: string; instances: Names; box: Box; type?: "fence" | "guide" }[];
   blockages?: { box: Box; layers?: Names }[];
   power?: { layer?: string; width?: number; pitch?: number };
   routing?: { layers?: string[] };
-  nets?: { names: Names; width?: number; spacing?: number; layers?: string[]; weight?: number }[];
+  nets?: { names: Names; width?: number; spacing?: number; layers?: string[]; weight?: number; shield?: string }[];
 }
 
 export class Constraints {
@@ -76,12 +92,19 @@ export class Constraints {
    * The values of the entries that the names match, name by name. A wildcard, or a bus named without an index, gives its
    * matches in natural order.
    */
-  match(names: Given[], entries: ReadonlyMap<string, number>, subject: string, owner: string): number[] {
+  match(
+    names: Given[],
+    entries: ReadonlyMap<string, number>,
+    subject: string,
+    owner: string,
+    anyCase = false,
+  ): number[] {
+    const fold = (text: string): string => (anyCase ? text.toLowerCase() : text);
     const found = names.flatMap(({ value, at }) => {
       const exact = entries.get(value);
       if (exact !== undefined) return [exact];
       const matches = [...entries.keys()].filter(
-        (name) => matchesWildcard(value, plainName(name)) || splitBusBit(name)?.bus === value,
+        (name) => matchesWildcard(fold(value), fold(plainName(name))) || splitBusBit(fold(name))?.bus === fold(value),
       );
       if (matches.length === 0) {
         const hint = suggest(value, [...entries.keys()].map(plainName));
@@ -117,9 +140,24 @@ export class Constraints {
     return { x0: left, y0: bottom, x1: right, y1: top };
   }
 
+  /** Reports entries that cannot all hold, each with its line. */
+  contradiction(message: string, places: (Span | undefined)[], hint?: string): void {
+    const known = places.flatMap((at) => at ?? []).sort((a, b) => a.offset - b.offset);
+    const lines = [...new Set(known.map(lineOf))];
+    const where = lines.length > 1 ? ` (lines ${lines.slice(0, -1).join(", ")} and ${lines.at(-1)})` : "";
+    this.diagnostics.error("contradiction", message + where, { at: known.at(-1), hint });
+    for (const at of known.slice(0, -1)) this.diagnostics.note("contradiction", "this is one of them", { at });
+  }
+
   private fromFile(path: string): string {
     return isAbsolute(path) ? path : join(dirname(this.path ?? "."), path);
   }
+}
+
+const ORIENTATIONS: Record<string, Orientation> = { R0: "N", MX: "FS", MY: "FN", R180: "S" };
+
+export function toOrientation(word: string | undefined): Orientation | undefined {
+  return word === undefined ? undefined : (ORIENTATIONS[word] ?? word);
 }
 
 /** Micrometres as database units, on the manufacturing grid. */

@@ -125,7 +125,7 @@ export function applyDef(
   return places;
 }
 
-function applyPins(def: DefFile, design: Design, diagnostics: Diagnostics): void {
+export function applyPins(def: DefFile, design: Design, diagnostics: Diagnostics): void {
   const { ports, nets, technology } = design;
   const byName = new Map(ports.flatMap((port): [string, Port][] => [[plainName(port.name), port]]));
   for (const port of ports) byName.set(port.name, port);

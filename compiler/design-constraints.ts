@@ -5,12 +5,16 @@ import { plainName } from "../model/names.js";
 import { ceilTo } from "../model/numbers.js";
 import { microns, routingLayersOf } from "../model/technology.js";
 import type { Constraints } from "./constraints.js";
+import type { Given } from "./library.js";
 import type { MappedDesign } from "./mapping.js";
 
 export const indexByName = (items: readonly { name: string }[]): Map<string, number> =>
   new Map(items.map(({ name }, id) => [name, id]));
 
-export function applyDesignConstraints({ design, netsByName }: MappedDesign, constraints: Constraints): void {
+export function applyDesignConstraints(
+  { design, netsByName }: Pick<MappedDesign, "design" | "netsByName">,
+  constraints: Constraints,
+): void {
   applyLayers(design, constraints);
   applyNetRules(design, netsByName, constraints);
   applyPins(design, constraints);
@@ -18,12 +22,27 @@ export function applyDesignConstraints({ design, netsByName }: MappedDesign, con
   constraints.diagnostics.stopOnErrors();
 }
 
+export function refuseDeviceKeys(constraints: Constraints): void {
+  const { file, diagnostics } = constraints;
+  const message = (what: string): string => `${what} is for devices, and this netlist has only standard cells`;
+  for (const key of (["groups", "symmetry"] as const).filter((name) => file[name]?.length))
+    diagnostics.error("bad-value", message(`"${key}"`), { at: constraints.at(key) });
+  for (const [index, { at, order, align }] of (file.place ?? []).entries()) {
+    if (at && !order && !align) continue;
+    diagnostics.error("bad-value", message("an entry that is no fixed instance"), {
+      at: constraints.at("place", index),
+      hint: 'use "regions" to keep cells together',
+    });
+  }
+}
+
 /** Rounded up, so that half of it is on the grid too. */
 const evenWidth = (width: number, { technology }: UnplannedDesign): number =>
   ceilTo(width * technology.unitsPerMicron, 2 * technology.grid);
 
-/** The layer of the cells' rails. Below it, the cells' own wiring leaves no room to route. */
-export function railLayerOf({ instances, library, technology }: UnplannedDesign): number {
+/** The layer of the cells' rails, or of the devices' straps. Below it, the cells' own wiring leaves no room to route. */
+export function railLayerOf({ instances, library, technology, analog }: UnplannedDesign): number {
+  if (analog) return technology.process?.layers.strap ?? 0;
   return railsOf(instances[0]?.master ?? library.helpers.fills[0], technology)[0].layer;
 }
 
@@ -43,6 +62,13 @@ function applyNetRules(design: UnplannedDesign, netsByName: Map<string, number>,
   const { technology, nets } = design;
   const { diagnostics } = constraints;
   const wanted = new Map<number, Omit<NetRule, "name">>();
+  const plain = { width: 0, spacing: 0, ...design.routingLayers };
+  // Among devices there is no power grid, so supplies are wide wires.
+  const supplyWidth = technology.process?.rules.supplyWidth ?? 0;
+  for (const [id, { use }] of design.analog ? nets.entries() : [])
+    if (use !== "signal") wanted.set(id, { ...plain, width: supplyWidth });
+  const match = (names: Given[]): number[] =>
+    constraints.match(names, netsByName, "this entry", design.name, design.analog !== undefined);
   for (const [index, entry] of (constraints.file.nets ?? []).entries()) {
     const names = constraints.each(entry.names, "nets", index, "names");
     const range = constraints.layerRange(entry.layers, technology, "nets", index, "layers");
@@ -51,8 +77,9 @@ function applyNetRules(design: UnplannedDesign, netsByName: Map<string, number>,
         at: constraints.at("nets", index, "layers"),
       });
     }
-    for (const id of constraints.match(names, netsByName, "this entry", design.name)) {
-      if (nets[id].use !== "signal") {
+    const shields = match(constraints.each(entry.shield, "nets", index, "shield"));
+    for (const id of match(names).filter((net) => !shields.includes(net))) {
+      if (nets[id].use !== "signal" && !design.analog) {
         const named = names.find(({ value }) => value === nets[id].name);
         if (named)
           diagnostics.error("bad-value", `${named.value} is a supply`, {
@@ -62,8 +89,10 @@ function applyNetRules(design: UnplannedDesign, netsByName: Map<string, number>,
         continue;
       }
       nets[id].weight = entry.weight ?? nets[id].weight;
-      if (entry.width === undefined && entry.spacing === undefined && !range) continue;
-      const rule = { width: 0, spacing: 0, ...design.routingLayers, ...wanted.get(id), ...range };
+      nets[id].shield = shields[0] ?? nets[id].shield;
+      if (entry.width === undefined && entry.spacing === undefined && !range && shields.length === 0) continue;
+      const rule = { ...plain, ...wanted.get(id), ...range };
+      if (shields.length > 0) rule.shielded = true;
       rule.lowest = Math.max(rule.lowest, railLayerOf(design));
       if (entry.width !== undefined) rule.width = evenWidth(entry.width, design);
       if (entry.spacing !== undefined)
@@ -108,10 +137,10 @@ function applyPins(design: UnplannedDesign, constraints: Constraints): void {
     }
     const members: number[] = [];
     for (const given of constraints.each(names, "pins", index, "names")) {
-      for (const port of constraints.match([given], byName, "this entry", design.name)) {
+      for (const port of constraints.match([given], byName, "this entry", design.name, design.analog !== undefined)) {
         // A wildcard takes what earlier names left, so "*" can close a list.
         const fault =
-          nets[ports[port].net].use !== "signal"
+          nets[ports[port].net].use !== "signal" && !design.analog
             ? "is a supply, whose pins are its straps"
             : taken.has(port)
               ? "already has a place"

@@ -11,7 +11,7 @@ import {
 } from "../model/design.js";
 import type { Span } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
-import { boundsOf, contains, type Orientation, onLayer, overlaps, type Rect, type Shape } from "../model/geometry.js";
+import { boundsOf, contains, onLayer, overlaps, type Rect, type Shape } from "../model/geometry.js";
 import type { Site } from "../model/library.js";
 import { plainName } from "../model/names.js";
 import { nearestIndex } from "../model/numbers.js";
@@ -20,7 +20,7 @@ import { planDie } from "../placer/floorplan.js";
 import { PhysicalCells } from "../placer/physical-cells.js";
 import { FREE, SiteMap } from "../placer/site-map.js";
 import { drawPowerGrid, type PowerOptions } from "../router/power-grid.js";
-import { type Constraints, toUnits } from "./constraints.js";
+import { type Constraints, toOrientation, toUnits } from "./constraints.js";
 import { applyDef, floorplanOfDef } from "./def-floorplan.js";
 import { indexByName, railLayerOf } from "./design-constraints.js";
 
@@ -38,7 +38,6 @@ export interface PlannedDesign {
   violations: Violation[];
 }
 
-const ORIENTATIONS: Record<string, Orientation> = { R0: "N", MX: "FS", MY: "FN", R180: "S" };
 const LARGEST_DIE_MICRONS = 4000;
 
 /** Whether the user left the die's size to lcomp. */
@@ -94,7 +93,7 @@ function floorplanOfConstraints({ unplanned, site, constraints }: FloorplanInput
     diagnostics.fail("bad-value", message, { at: constraints.at("floorplan", "margin") });
   }
   const byName = indexByName(instances);
-  const fixedBoxes = (file.place ?? []).map(({ instance, at }): Rect => {
+  const fixedBoxes = (file.place ?? []).map(({ instance = "", at = [0, 0] }): Rect => {
     const [x, y] = at.map((length) => toUnits(length, technology));
     return {
       x0: x,
@@ -122,7 +121,7 @@ function floorplanOfConstraints({ unplanned, site, constraints }: FloorplanInput
   return floorplan;
 }
 
-function addBlockages({ floorplan, technology }: Design, constraints: Constraints): void {
+export function addBlockages({ floorplan, technology }: Design, constraints: Constraints): void {
   for (const [index, { box, layers }] of (constraints.file.blockages ?? []).entries()) {
     const rect = constraints.box(box, technology, "blockages", index, "box");
     if (layers === undefined) floorplan.placementBlockages.push(rect);
@@ -154,16 +153,14 @@ function fixInstances(
       diagnostics.error("bad-value", `${entry.instance} matches ${ids.length} instances, but one place holds one`, {
         at,
       });
-    if (ids.length !== 1) continue;
+    if (ids.length !== 1 || !entry.at) continue;
     const instance = instances[ids[0]];
     const [x, y] = entry.at.map((length) => toUnits(length, technology));
     const level = nearestIndex(rows.levelY, y);
     const onRow = Math.abs(rows.levelY[level] - y) <= rows.site.height;
     instance.x = rows.xOf(level, rows.columnAt(level, x));
     instance.y = onRow ? rows.levelY[level] : y;
-    instance.orientation = entry.orientation
-      ? (ORIENTATIONS[entry.orientation] ?? entry.orientation)
-      : rows.orientationAt(level, false);
+    instance.orientation = toOrientation(entry.orientation) ?? rows.orientationAt(level, false);
     instance.status = "fixed";
     places.set(instance, at);
     if (onRow && (instance.x !== x || instance.y !== y)) {

@@ -1,5 +1,6 @@
 /** Reads users' files, and words what the system says when it cannot. */
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
 import { decodeText, gunzipIfNeeded } from "../formats/text.js";
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
 
@@ -37,6 +38,14 @@ export function readBytes(path: string, diagnostics: Diagnostics, at?: Span): Bu
 export function readSource(path: string, diagnostics: Diagnostics, at?: Span): Source {
   const bytes = readBytes(path, diagnostics, at);
   return { path, text: attempt(path, diagnostics, at, () => decodeText(bytes)) };
+}
+
+/** Finds an included file beside the one that names it, or else from the working folder. */
+export function includeReader(diagnostics: Diagnostics): (name: string, from: Source) => Source | undefined {
+  return (name, from) => {
+    const path = (isAbsolute(name) ? [name] : [join(dirname(from.path), name), name]).find((each) => existsSync(each));
+    return path === undefined ? undefined : readSource(path, diagnostics);
+  };
 }
 
 /** In lower case, without the dot, and looking past a final .gz. */

@@ -42,12 +42,15 @@ const KINDS = new Map<string, Kind>([
 ]);
 /** Where an installed PDK keeps each view of a library. */
 const PDK_FOLDERS = ["techlef", "lef", "gds", "cdl", "spice", "lib"];
+const NO_LEF = { source: { path: "", text: "" }, routingLayers: [] };
 const TYPICAL_CORNER = /(?:^|[_.-])(?:tt|typ|typical|nom)(?:[_.-]|$)/i;
 
 export function loadLibrary(
   paths: Given[],
   tech: Given | undefined,
   diagnostics: Diagnostics,
+  /** A circuit of devices needs no cells. */
+  optional = false,
 ): { technology: Technology; library: Library } {
   const files = [...new Set(paths.flatMap((path) => filesAt(path, diagnostics)))];
   diagnostics.stopOnErrors();
@@ -55,14 +58,14 @@ export function loadLibrary(
   const lefs = ofKind("lef")
     .map((path) => readSource(path, diagnostics))
     .map((source) => ({ source, ...surveyLef(source) }));
-  if (lefs.length === 0) {
+  if (lefs.length === 0 && !(optional && paths.length === 0)) {
     diagnostics.fail("no-library", paths.length === 0 ? "no cell library is given" : "the library has no LEF file", {
       hint: "name the folder with the cells' LEF, GDS, CDL and Liberty files: --library PATH",
     });
   }
   // Layers must be known before the cells that are drawn on them.
   lefs.sort((a, b) => b.routingLayers.length - a.routingLayers.length);
-  const technology = chooseTechnology(tech, lefs[0], diagnostics);
+  const technology = chooseTechnology(tech, lefs[0] ?? NO_LEF, diagnostics);
   const library: Library = {
     sites: new Map(),
     masters: new Map(),

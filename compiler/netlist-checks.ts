@@ -4,7 +4,7 @@ import { railsOf } from "../model/design.js";
 import { type Diagnostics, listSome, type Span } from "../model/diagnostics.js";
 import type { Master, Site } from "../model/library.js";
 import { plainName } from "../model/names.js";
-import { CONSTANT_NETS, NET_UNKNOWN, type Netlist, NO_NET } from "../model/netlist.js";
+import { CONSTANT_NETS, NET_UNKNOWN, type Netlist, type NetlistCell, NO_NET } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
 
 interface Driver {
@@ -72,7 +72,12 @@ export function checkPortNames({ ports }: Netlist, diagnostics: Diagnostics): vo
   }
 }
 
-export function checkMasters({ cells }: Netlist, site: Site, technology: Technology, diagnostics: Diagnostics): void {
+export function checkMasters(
+  { cells }: { cells: Omit<NetlistCell, "nets">[] },
+  site: Site,
+  technology: Technology,
+  diagnostics: Diagnostics,
+): void {
   const isMetal = ({ layer }: { layer: number }): boolean => technology.layers[layer].kind === "routing";
   const faultOf = (master: Master): string | undefined => {
     if (!master.class.startsWith("CORE")) return `is of class ${master.class}; lcomp places standard cells only`;

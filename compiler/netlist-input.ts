@@ -1,6 +1,4 @@
 /** Reads the netlist files of a build, Verilog or DEF, into one flat netlist. */
-import { existsSync } from "node:fs";
-import { dirname, isAbsolute, join } from "node:path";
 import { type DefFile, readDef } from "../formats/def-reader.js";
 import { parseVerilog, type VerilogModule } from "../grammar/verilog.js";
 import type { PreprocessorContext } from "../grammar/verilog-preprocessor.js";
@@ -8,10 +6,10 @@ import { groupBy } from "../model/collections.js";
 import { type Diagnostics, lineOf, listSome, type Source } from "../model/diagnostics.js";
 import type { Library } from "../model/library.js";
 import { splitBusBit, suggest } from "../model/names.js";
-import { CONSTANT_NETS, type Netlist, type NetlistCell, NO_NET } from "../model/netlist.js";
+import { type Bus, CONSTANT_NETS, type Netlist, type NetlistCell, NO_NET } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
 import { isPhysicalCell } from "./helper-cells.js";
-import { extensionOf, readSource } from "./input-files.js";
+import { extensionOf, includeReader, readSource } from "./input-files.js";
 import type { Given } from "./library.js";
 import { elaborate } from "./verilog-elaboration.js";
 
@@ -21,8 +19,6 @@ interface Context {
   diagnostics: Diagnostics;
 }
 
-const SPICE_EXTENSIONS = new Set(["spice", "sp", "spi", "spc", "cdl", "cir", "ckt"]);
-
 /** A DEF file also serves as the floorplan, so it is returned too. */
 export function readNetlist(
   paths: readonly string[],
@@ -30,9 +26,6 @@ export function readNetlist(
   context: Context,
 ): { netlist: Netlist; def?: DefFile } {
   const { diagnostics, technology } = context;
-  const spice = paths.find((path) => SPICE_EXTENSIONS.has(extensionOf(path)));
-  if (spice)
-    diagnostics.fail("unsupported", `${spice} is a SPICE netlist; lcomp builds from gate-level Verilog or DEF`);
   const sources = [...new Set(paths)].map((path) => readSource(path, diagnostics));
   if (!paths.some((path) => extensionOf(path) === "def")) return { netlist: fromVerilog(sources, top, context) };
   if (sources.length > 1) {
@@ -51,15 +44,9 @@ export function readNetlist(
 
 function fromVerilog(sources: Source[], top: Given | undefined, context: Context): Netlist {
   const { diagnostics, library } = context;
-  const readInclude = (name: string, from: Source): Source | undefined => {
-    const path = (isAbsolute(name) ? [name] : [join(dirname(from.path), name), name]).find((candidate) =>
-      existsSync(candidate),
-    );
-    return path === undefined ? undefined : readSource(path, diagnostics);
-  };
   const preprocessor: PreprocessorContext = {
     macros: new Map([["SYNTHESIS", { body: "1" }]]),
-    readInclude,
+    readInclude: includeReader(diagnostics),
     diagnostics,
   };
   const modules = new Map<string, VerilogModule>();
@@ -137,21 +124,21 @@ function fromDef(def: DefFile, { library, technology, diagnostics }: Context): N
   // Some tools write each further shape of a pin as a pin of its own.
   const pins = def.pins.filter(({ name, net }) => !name.startsWith(`${net}.extra`));
   const ports = pins.map(({ name, net, direction, use, at }) => ({ name, direction, use, at, net: netOf(net) }));
-  const buses = [
-    ...groupBy(
-      ports.flatMap((port) => splitBusBit(port.name) ?? []),
-      ({ bus }) => bus,
-    ),
-  ].map(([name, bits]) => {
-    const indices = bits.map(({ index }) => index);
-    return { name, left: Math.max(...indices), right: Math.min(...indices) };
-  });
   return {
     name: def.name,
     ports,
-    buses,
+    buses: busesOf(ports),
     cells: [...cells.values()].flatMap((cell) => cell ?? []),
     netNames,
     aliases: new Map(),
   };
+}
+
+/** For formats that name only the bits. */
+export function busesOf(ports: readonly { name: string }[]): Bus[] {
+  const bits = ports.flatMap((port) => splitBusBit(port.name) ?? []);
+  return [...groupBy(bits, ({ bus }) => bus)].map(([name, own]) => {
+    const indices = own.map(({ index }) => index);
+    return { name, left: Math.max(...indices), right: Math.min(...indices) };
+  });
 }

@@ -4,7 +4,7 @@ import { writeDef } from "../formats/def-writer.js";
 import { designLayout, usedLayouts } from "../formats/design-layout.js";
 import { writeGds } from "../formats/gds-writer.js";
 import { writeGuides } from "../formats/guide-writer.js";
-import { writeLef } from "../formats/lef-writer.js";
+import { writeCellLef, writeLef } from "../formats/lef-writer.js";
 import { usedSubcircuits, writeSpice } from "../formats/spice-writer.js";
 import { writeVerilog } from "../formats/verilog-writer.js";
 import type { UnplannedDesign } from "../model/design.js";
@@ -14,7 +14,7 @@ import { drawSvg } from "../viewer/svg.js";
 import type { Layout } from "./place-and-route.js";
 import type { StagedFiles } from "./staged-files.js";
 
-const EXTENSIONS = ["gds", "def", "lef", "cdl", "spice", "v", "svg", "guide"];
+const EXTENSIONS = ["gds", "def", "lef", "cells.lef", "cdl", "spice", "v", "svg", "guide"];
 
 /** A design's name as a file name: whatever could lead out of the folder, or trouble a file system, becomes _. */
 export function fileStem(name: string): string {
@@ -68,13 +68,16 @@ export function stageOutputs(
   }
   if (layout) {
     write("def", writeDef(layout.design));
+    if (design.analog) write("cells.lef", writeCellLef(layout.design));
     write("svg", drawSvg(layout.design, violations));
     if (layout.guides) write("guide", writeGuides(layout.design, layout.guides));
   }
   const { missing } = usedSubcircuits(design);
   if (missing.length > 0) lacking("CDL", missing, `${stem}.cdl and ${stem}.spice are`);
-  else for (const dialect of ["cdl", "spice"] as const) write(dialect, writeSpice(design, dialect));
-  write("v", writeVerilog(design));
+  // Devices have no fingers, segments or dummies until they are placed.
+  else if (layout || !design.analog)
+    for (const dialect of ["cdl", "spice"] as const) write(dialect, writeSpice(design, dialect));
+  if (!design.analog) write("v", writeVerilog(design));
 
   const stale = EXTENSIONS.filter((extension) => !written.has(extension)).map((extension) =>
     files.pathOf(`${stem}.${extension}`),

@@ -8,6 +8,7 @@ import { logicArea, rowArea } from "../placer/floorplan.js";
 import { PhysicalCells } from "../placer/physical-cells.js";
 import { type Misfit, place } from "../placer/place.js";
 import { Router } from "../router/route.js";
+import { addShields } from "../router/shields.js";
 import { type FloorplanInputs, isFreeToGrow, planFloor } from "./floorplanning.js";
 import type { StageClock } from "./stage-clock.js";
 
@@ -116,6 +117,8 @@ function attempt(
     return { design, outcome: { reason: "the wires would not come apart", misjudged: true, growth: 1.12 } };
   if (routed.violations.length > 0 && mayGrow)
     return { design, outcome: { reason: "the diodes do not fit", growth: 1.12 } };
+  if (routed.clashing === 0 && design.nets.some(({ shield }) => shield !== undefined))
+    clock.time("route", () => addShields(design));
   clock.time("fill", () => cells.addFill(constraints.file.floorplan?.decap ?? DEFAULT_DECAP_SHARE));
   return {
     design,

@@ -8,11 +8,13 @@ import { plainName } from "../model/names.js";
 import { sumOf } from "../model/numbers.js";
 import { microns } from "../model/technology.js";
 import { logicArea, rowArea } from "../placer/floorplan.js";
+import { shieldCover } from "../verify/shield-checks.js";
+import type { AnalogReport } from "./analog/analog-report.js";
 import type { MappedDesign } from "./mapping.js";
 import type { Layout } from "./place-and-route.js";
 import type { StageFigures } from "./stage-clock.js";
 
-export interface Report {
+export interface Report extends Partial<AnalogReport> {
   formatVersion: 1;
   top: string;
   technology: string;
@@ -31,7 +33,7 @@ export interface Report {
   nets: number;
   ports: number;
   area: { cells: number; core?: number; die?: number; width?: number; height?: number };
-  /** Cell area over row area. */
+  /** Cell area over row area; for devices, which may overlap, their blocks' area over the die's. */
   utilization?: number;
   /** How many dies or placements were tried. */
   attempts?: number;
@@ -39,6 +41,8 @@ export interface Report {
   wirelength?: { total: number; byLayer: Record<string, number> };
   vias?: { total: number; byLayer: Record<string, number> };
   antennaJumps?: number;
+  /** For each shielded net, the share of its wires' two sides that has the shield beside it. */
+  shields?: { net: string; shield: string; cover: number }[];
   /** Demand over supply by tile; `map` holds rows from the bottom, in percent. */
   congestion?: { tile: number; peak: number; mean: number; overflow: number; map: number[][] };
   violations: { kind: Violation["kind"]; message: string; nets: string[]; box: number[]; layer?: string }[];
@@ -49,7 +53,8 @@ export interface Report {
 }
 
 export interface BuildFacts {
-  mapped: MappedDesign;
+  mapped: Pick<MappedDesign, "design" | "added">;
+  analog?: AnalogReport;
   layout?: Layout;
   complete: boolean;
   seed: number;
@@ -60,13 +65,22 @@ export interface BuildFacts {
 
 const rounded = (value: number, digits = 3): number => Number(value.toFixed(digits));
 
-export function makeReport({ mapped, layout, complete, seed, violations, diagnostics, stages }: BuildFacts): Report {
+export function makeReport({
+  mapped,
+  analog,
+  layout,
+  complete,
+  seed,
+  violations,
+  diagnostics,
+  stages,
+}: BuildFacts): Report {
   const design = layout?.design ?? mapped.design;
   const { technology } = design;
   const area = (value: number): number => rounded(value / technology.unitsPerMicron ** 2);
   const floorplan = layout?.design.floorplan;
   const die = floorplan && {
-    core: area(rowArea(floorplan)),
+    core: analog ? undefined : area(rowArea(floorplan)),
     die: area(areaOf(floorplan.die)),
     width: microns(technology, widthOf(floorplan.die)),
     height: microns(technology, heightOf(floorplan.die)),
@@ -81,9 +95,11 @@ export function makeReport({ mapped, layout, complete, seed, violations, diagnos
     nets: design.nets.filter(({ use }) => use === "signal").length,
     ports: design.ports.length,
     area: { cells: area(logicArea(design)), ...die },
-    utilization: floorplan && rounded(logicArea(design) / rowArea(floorplan), 4),
+    utilization: floorplan && rounded(logicArea(design) / (analog ? areaOf(floorplan.die) : rowArea(floorplan)), 4),
     attempts: layout?.attempts,
     ...(layout && complete ? { ...measureWiring(layout.design), antennaJumps: layout.antennaJumps } : {}),
+    shields: layout && complete ? measureShields(layout.design) : undefined,
+    ...analog,
     congestion: layout?.congestion && describeCongestion(layout.congestion, design),
     violations: violations.map(({ kind, message, nets, where, layer }) => ({
       kind,
@@ -99,7 +115,24 @@ export function makeReport({ mapped, layout, complete, seed, violations, diagnos
   };
 }
 
-function countCells({ instances, library: { helpers } }: UnplannedDesign, { added }: MappedDesign): Report["cells"] {
+function measureShields(design: Design): Report["shields"] {
+  const shields = design.nets.flatMap((net) =>
+    net.shield === undefined
+      ? []
+      : [
+          {
+            net: plainName(net.name),
+            shield: plainName(design.nets[net.shield].name),
+            cover: rounded(shieldCover(design, net)),
+          },
+        ],
+  );
+  return shields.length > 0 ? shields : undefined;
+}
+
+function countCells(design: UnplannedDesign, { added }: BuildFacts["mapped"]): Report["cells"] {
+  const { helpers } = design.library;
+  const instances = design.instances.filter(({ master }) => !master.generated);
   const physical = instances.filter((instance) => instance.physical).map(({ master }) => master);
   const taps = physical.filter((master) => master.class.includes("WELLTAP") || master === helpers.tap).length;
   const diodes = physical.filter((master) => master === helpers.diode?.master).length;

@@ -23,19 +23,30 @@ export class StageClock {
   constructor(private readonly listener: (event: ProgressEvent) => void = (): void => {}) {}
 
   time<T>(stage: string, work: (progress: Progress) => T): T {
+    const end = this.begin(stage);
+    const result = work((detail) => this.listener({ stage, kind: "work", detail }));
+    end();
+    return result;
+  }
+
+  async timeAsync<T>(stage: string, work: () => Promise<T>): Promise<T> {
+    const end = this.begin(stage);
+    const result = await work();
+    end();
+    return result;
+  }
+
+  private begin(stage: string): () => void {
     this.current = stage;
     this.listener({ stage, kind: "start", detail: "" });
     const start = performance.now();
-    const result = work((detail) => this.listener({ stage, kind: "work", detail }));
-    const seconds = (performance.now() - start) / 1000;
-    const total = Number(((this.figures.get(stage)?.seconds ?? 0) + seconds).toFixed(3));
-    this.figures.set(stage, {
-      name: stage,
-      seconds: total,
-      peakMemoryMb: Math.round(process.resourceUsage().maxRSS / 1024),
-    });
-    this.listener({ stage, kind: "end", detail: `${seconds.toFixed(1)} s` });
-    return result;
+    return (): void => {
+      const seconds = (performance.now() - start) / 1000;
+      const total = Number(((this.figures.get(stage)?.seconds ?? 0) + seconds).toFixed(3));
+      const peakMemoryMb = Math.round(process.resourceUsage().maxRSS / 1024);
+      this.figures.set(stage, { name: stage, seconds: total, peakMemoryMb });
+      this.listener({ stage, kind: "end", detail: `${seconds.toFixed(1)} s` });
+    };
   }
 
   announce(detail: string): void {

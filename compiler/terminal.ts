@@ -1,5 +1,6 @@
 /** What a build shows a person: its progress, and a summary at the end. */
 import { basename, dirname } from "node:path";
+import { listSome } from "../model/diagnostics.js";
 import type { BuildResult } from "./build.js";
 import type { Report } from "./report.js";
 import type { ProgressEvent } from "./stage-clock.js";
@@ -31,7 +32,7 @@ export function showProgress(stream: {
 const count = (value: number): string => Math.round(value).toLocaleString("en-US");
 
 export function summary({ report, files }: BuildResult): string {
-  const { area, cells, wirelength, vias, violations } = report;
+  const { area, cells, wirelength, vias, violations, devices, groups = [], symmetricNets = [] } = report;
   const verdict = {
     clean: "clean",
     stopped: "stopped early, not checked",
@@ -43,8 +44,17 @@ export function summary({ report, files }: BuildResult): string {
   const lines = [
     `${report.top}: ${verdict[report.status]}`,
     area.die &&
-      `  die     ${area.width} x ${area.height} um, ${Math.round(100 * (report.utilization ?? 0))}% utilisation`,
-    `  cells   ${count(cells.logic)} logic${extras.join("")}`,
+      `  die     ${area.width} x ${area.height} um, ${devices ? `${count(area.die)} um2` : `${Math.round(100 * (report.utilization ?? 0))}% utilisation`}`,
+    devices && `  devices ${[count(devices.count), ...devices.readings].join("; ")}`,
+    ...groups.map(({ name, reason, devices: members, style, centroidOffset }) => {
+      const offset = style === "in-order" ? "" : `, centroids ${centroidOffset} um apart`;
+      return `  group   ${name}${reason === "constraint" ? "" : ` (${reason})`}: ${listSome(members, 4)}; ${style}${offset}`;
+    }),
+    ...symmetricNets.map(
+      ({ nets, lengthDifference, viaDifference }) =>
+        `  nets    ${nets.join(" and ")} differ by ${lengthDifference} um, ${viaDifference} vias`,
+    ),
+    (cells.logic > 0 || !devices) && `  cells   ${count(cells.logic)} logic${extras.join("")}`,
     wirelength && `  wires   ${count(wirelength.total)} um, ${count(vias?.total ?? 0)} vias`,
     `  took    ${report.seconds.toFixed(1)} s, ${count(report.peakMemoryMb)} MB`,
     `  wrote   ${dirname(files[0])}/: ${files.map((file) => basename(file)).join(" ")}`,
@@ -52,11 +62,15 @@ export function summary({ report, files }: BuildResult): string {
   return `${lines.filter(Boolean).join("\n")}\n`;
 }
 
-export function describeViolations({ violations }: Report): string {
+export function describeViolations({ violations, devices }: Report): string {
   const lines = violations.slice(0, MOST_VIOLATIONS_SHOWN).map(({ message }) => `error: ${message}`);
   if (violations.length > lines.length)
     lines.push(`and ${count(violations.length - lines.length)} more, which the report lists`);
-  const kinds = new Set(violations.map(({ kind }) => kind));
+  const kinds = new Set(devices ? [] : violations.map(({ kind }) => kind));
+  if (devices && violations.length > 0)
+    lines.push(
+      "  to make room: enlarge the die, widen routing.layers, or loosen the place entries and net rules there",
+    );
   if (kinds.has("short") || kinds.has("spacing") || kinds.has("open")) {
     lines.push(
       "  to make room: lower floorplan.utilization or enlarge the die, widen routing.layers, or loosen the regions, blockages and net rules there",

@@ -57,11 +57,13 @@ export function* writeDef(design: Design): Generator<string> {
     "SPECIALNETS",
     ids.filter((id) => nets[id].use !== "signal"),
     (id) => {
-      const pinNames = new Set<string>();
-      for (const instance of instances) {
-        for (const [pin, net] of instance.nets.entries()) if (net === id) pinNames.add(instance.master.pins[pin].name);
+      const fed = new Set<string>();
+      for (const { name, nets: own, master } of instances) {
+        // Among devices, pins of one name may be on different supplies.
+        for (const [pin, net] of own.entries())
+          if (net === id) fed.add(`( ${design.analog ? defName(name) : "*"} ${master.pins[pin].name} )`);
       }
-      const connections = [...portsOf(id), ...[...pinNames].sort().map((name) => `( * ${name} )`)];
+      const connections = [...portsOf(id), ...[...fed].sort()];
       return `${defName(nets[id].name)} ${connections.join(" ")} + USE ${nets[id].use.toUpperCase()}${supplyWiring(nets[id], design)}`;
     },
   );

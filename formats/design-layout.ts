@@ -1,6 +1,13 @@
 /** A design as mask geometry: the library cells that it uses, then the block itself. */
 import { type Design, transformOf, wiringShapes } from "../model/design.js";
-import { centreOf, type Orientation, type Rect, transformPoint } from "../model/geometry.js";
+import {
+  centreOf,
+  type Orientation,
+  type Rect,
+  type Shape,
+  transformPoint,
+  transformShape,
+} from "../model/geometry.js";
 import type { Element, LayoutCell, Placement } from "../model/layout.js";
 import { roundTo } from "../model/numbers.js";
 import type { GdsPurpose } from "../model/technology.js";
@@ -37,32 +44,44 @@ export function usedLayouts({ instances, library }: Design): { cells: LayoutCell
     if (cell) cells.push(cell);
     else missing.push(name);
   };
-  for (const name of [...new Set(instances.map(({ master }) => master.foreign.name))].sort()) visit(name);
+  const placed = instances.flatMap(({ master }) => (master.generated ? [] : [master.foreign.name]));
+  for (const name of [...new Set(placed)].sort()) visit(name);
   return { cells, missing };
 }
 
 export function designLayout(design: Design): LayoutCell[] {
-  return [...usedLayouts(design).cells, { name: design.name, elements: blockElements(design) }];
+  const generated = design.instances.flatMap(({ master: { name, generated } }) =>
+    generated && !generated.inline ? [{ name, elements: boxes(generated.shapes, design) }] : [],
+  );
+  return [...usedLayouts(design).cells, ...generated, { name: design.name, elements: blockElements(design) }];
 }
 
 function box([layer, datatype]: GdsPurpose, { x0, y0, x1, y1 }: Rect): Element {
   return { kind: "polygon", layer, datatype, xy: [x0, y0, x1, y0, x1, y1, x0, y1] };
 }
 
+function* boxes(shapes: Shape[], { technology }: Design): Generator<Element> {
+  for (const shape of shapes) {
+    const { gds } = technology.layers[shape.layer];
+    if (gds) yield box(gds.drawing, shape);
+  }
+}
+
 function* blockElements(design: Design): Generator<Element> {
   const { layers, outline, grid } = design.technology;
   if (outline) yield box(outline, design.floorplan.die);
   for (const instance of design.instances) {
-    const { foreign } = instance.master;
-    const { x, y } = transformPoint(foreign, transformOf(instance));
-    yield { kind: "reference", cell: foreign.name, xy: [x, y], ...placementOf(instance.orientation) };
+    const { foreign, generated } = instance.master;
+    const transform = transformOf(instance);
+    const { x, y } = transformPoint(foreign, transform);
+    if (generated?.inline)
+      yield* boxes(
+        generated.shapes.map((shape) => transformShape(shape, transform)),
+        design,
+      );
+    else yield { kind: "reference", cell: foreign.name, xy: [x, y], ...placementOf(instance.orientation) };
   }
-  for (const net of design.nets) {
-    for (const shape of wiringShapes(net.wiring)) {
-      const { gds } = layers[shape.layer];
-      if (gds) yield box(gds.drawing, shape);
-    }
-  }
+  for (const net of design.nets) yield* boxes(wiringShapes(net.wiring), design);
   const netNames = spiceNetNames(design);
   for (const port of design.ports) {
     for (const shape of port.shapes) {

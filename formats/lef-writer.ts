@@ -1,24 +1,49 @@
 /** Writes the block's abstract: its outline, pins with antenna areas, and obstructions. */
+
+import { groupBy } from "../model/collections.js";
 import { type Design, type NetPins, type Port, pinsByNet, wiringShapes } from "../model/design.js";
 import { areaOf, grow, heightOf, type Rect, type Shape, subtract, widthOf } from "../model/geometry.js";
 import { sumOf } from "../model/numbers.js";
-import { routingLayersOf, spacingOfShape } from "../model/technology.js";
+import { routingLayersOf, spacingOfShape, type Technology } from "../model/technology.js";
 import { defName } from "./spelling.js";
 
 const decimal = (value: number): string => String(Number(value.toFixed(6)));
+
+const HEAD = 'VERSION 5.8 ;\nBUSBITCHARS "[]" ;\nDIVIDERCHAR "/" ;\n\n';
+
+function geometryOf(technology: Technology, layer: number, rects: Rect[], indent: string): string {
+  const corners = ({ x0, y0, x1, y1 }: Rect): string =>
+    [x0, y0, x1, y1].map((value) => decimal(value / technology.unitsPerMicron)).join(" ");
+  return `${indent}LAYER ${technology.layers[layer].name} ;\n${rects.map((rect) => `${indent}  RECT ${corners(rect)} ;\n`).join("")}`;
+}
+
+/** The generated cells, which a reader of the design's DEF needs. */
+export function* writeCellLef({ technology, instances }: Design): Generator<string> {
+  const byLayer = (shapes: Shape[], indent: string): string =>
+    [...groupBy(shapes, ({ layer }) => layer)]
+      .map(([layer, rects]) => geometryOf(technology, layer, rects, indent))
+      .join("");
+  yield HEAD;
+  for (const { master } of instances.filter((instance) => instance.master.generated)) {
+    const [width, height] = [master.width, master.height].map((value) => decimal(value / technology.unitsPerMicron));
+    yield `MACRO ${master.name}\n  CLASS ${master.class} ;\n  ORIGIN 0 0 ;\n  SIZE ${width} BY ${height} ;\n  SYMMETRY X Y R90 ;\n`;
+    for (const { name, shapes } of master.pins)
+      yield `  PIN ${name}\n    DIRECTION INOUT ;\n    PORT\n${byLayer(shapes, "      ")}    END\n  END ${name}\n`;
+    if (master.obstructions.length > 0) yield `  OBS\n${byLayer(master.obstructions, "    ")}  END\n`;
+    yield `END ${master.name}\n\n`;
+  }
+  yield "END LIBRARY\n";
+}
 
 export function* writeLef(design: Design): Generator<string> {
   const { technology, floorplan, ports } = design;
   const { die } = floorplan;
   const length = (value: number): string => decimal(value / technology.unitsPerMicron);
   const geometry = (layer: number, rects: Rect[], indent: string): string =>
-    [
-      `${indent}LAYER ${technology.layers[layer].name} ;\n`,
-      ...rects.map(({ x0, y0, x1, y1 }) => `${indent}  RECT ${[x0, y0, x1, y1].map(length).join(" ")} ;\n`),
-    ].join("");
+    geometryOf(technology, layer, rects, indent);
 
   const name = defName(design.name);
-  yield `VERSION 5.8 ;\nBUSBITCHARS "[]" ;\nDIVIDERCHAR "/" ;\n\nMACRO ${name}\n  CLASS BLOCK ;\n  FOREIGN ${name} ;\n`;
+  yield `${HEAD}MACRO ${name}\n  CLASS BLOCK ;\n  FOREIGN ${name} ;\n`;
   yield `  ORIGIN ${length(-die.x0)} ${length(-die.y0)} ;\n`;
   yield `  SIZE ${length(widthOf(die))} BY ${length(heightOf(die))} ;\n  SYMMETRY X Y ;\n`;
   const pins = pinsByNet(design);
@@ -63,13 +88,15 @@ function antennaLines({ technology, instances, nets }: Design, port: Port, { cel
 }
 
 /** Each layer up to the highest in use is covered whole but for the spacing around the pins. */
-function obstructions({ technology, floorplan, ports, nets }: Design): [number, Rect[]][] {
+function obstructions({ technology, floorplan, ports, nets, instances }: Design): [number, Rect[]][] {
   const portShapes = ports.flatMap((port) => port.shapes);
   let highest = 0;
   for (const { wiring } of nets) {
     for (const wire of wiring.wires) highest = Math.max(highest, wire.layer);
     for (const { via } of wiring.vias) highest = Math.max(highest, via.above.layer);
   }
+  for (const { master } of instances)
+    for (const { layer } of master.generated?.shapes ?? []) highest = Math.max(highest, layer);
   const clearance = (shape: Shape): Rect => grow(shape, spacingOfShape(technology, shape));
   return routingLayersOf(technology)
     .filter((layer) => layer <= highest)

@@ -2,6 +2,7 @@
 import type { CircuitElement, Subcircuit } from "../model/circuit.js";
 import type { UnplannedDesign } from "../model/design.js";
 import type { Master } from "../model/library.js";
+import { NameMaker } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
 import { spiceNames, withoutLoneIndex } from "./spelling.js";
@@ -40,7 +41,7 @@ export function usedSubcircuits({ instances, library }: UnplannedDesign): {
     for (const element of subcircuit.elements) visit(element.model);
     ordered.add(subcircuit);
   };
-  const names = [...new Set(instances.map(({ master }) => master.name))].sort();
+  const names = [...new Set(instances.flatMap(({ master }) => (master.generated ? [] : [master.name])))].sort();
   for (const name of names) visit(name);
   return { subcircuits: [...ordered], missing: names.filter((name) => !library.subcircuits.has(name.toLowerCase())) };
 }
@@ -100,7 +101,14 @@ export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Gen
   }
 
   const netNames = spiceNetNames(design);
-  const instanceNames = spiceNames(instances.map((instance) => instance.name));
+  const cells = instances.filter(({ master }) => !master.generated);
+  const devices = instances.flatMap((instance) => instance.devices ?? []);
+  // Elements from a SPICE netlist have their letter already.
+  const named = [...cells, ...devices].map(({ name }) => (design.analog && /^x./i.test(name) ? name : `X${name}`));
+  const unique = new NameMaker();
+  const instanceNames = design.analog
+    ? spiceNames(named.map((name) => unique.keep(name)))
+    : spiceNames(cells.map(({ name }) => name)).map((name) => `X${name}`);
   yield `\n${card([".subckt", top, ...ports.map((port) => netNames[port.net])])}`;
   if (dialect === "cdl") {
     yield card(
@@ -109,11 +117,18 @@ export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Gen
     );
   }
   let openPins = 0;
-  for (const [index, { master, nets }] of instances.entries()) {
+  for (const [index, { master, nets }] of cells.entries()) {
     const connected = (pinOrders.get(master) ?? []).map((pin) =>
       pin < 0 || nets[pin] === NO_NET ? `open%_${openPins++}` : netNames[nets[pin]],
     );
-    yield card([`X${instanceNames[index]}`, ...connected, master.name]);
+    yield card([instanceNames[index], ...connected, master.name]);
   }
+  for (const [index, { nets, model, parameters }] of devices.entries())
+    yield card([
+      instanceNames[cells.length + index],
+      ...nets.map((net) => netNames[net]),
+      model,
+      ...assignments(parameters),
+    ]);
   yield `.ends ${top}\n`;
 }

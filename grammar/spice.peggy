@@ -11,7 +11,7 @@ Control = ".control"i (!("\n" Blank* ".endc"i) .)* ("\n" [^\n]*)? {
 }
 
 // xschem comments out the lines around its top circuit; CDL keeps its extensions in comments.
-Directive = "**" &(".subckt"i / ".ends"i) @Card / "*" &("." [a-zA-Z]) card:Card { return { ...card, commented: true }; }
+Directive = "**" &(".subckt"i / ".ends"i) @Card / "*" &("." [a-zA-Z] / "+" Blank) card:Card { return { ...card, commented: true }; }
 Comment = ("*" / "//") [^\n]* { return null; }
 TrailingComment = (";" / "$" &(Blank / "\n" / !.)) [^\n]*
 

@@ -1,4 +1,6 @@
 /** The one database that every stage reads and adds to. Objects refer to each other by index, never by name. */
+import type { AnalogIntent } from "./analog.js";
+import type { DrawnDevice } from "./circuit-netlist.js";
 import {
   grow,
   moveShape,
@@ -31,6 +33,8 @@ export interface Instance {
   region: number;
   /** A tap, diode, decap or fill cell: no part of the logic. */
   physical: boolean;
+  /** What a generated cell holds. */
+  devices?: DrawnDevice<number>[];
 }
 
 /** A straight centre line, from its lower left end to its upper right one. */
@@ -61,6 +65,8 @@ export interface NetRule extends LayerRange {
   name: string;
   width: number;
   spacing: number;
+  /** Whether its wires leave room for a shield on either side. */
+  shielded?: boolean;
 }
 
 export interface Net {
@@ -68,6 +74,8 @@ export interface Net {
   use: Use;
   weight: number;
   rule?: NetRule;
+  /** The net whose wires run beside this one's. */
+  shield?: number;
   wiring: Wiring;
 }
 
@@ -134,6 +142,8 @@ export interface UnplannedDesign {
   routingLayers: LayerRange;
   pinGroups: PinGroup[];
   regions: Region[];
+  /** For a block of devices, which has no rows. */
+  analog?: AnalogIntent;
 }
 
 export interface Design extends UnplannedDesign {
@@ -226,9 +236,11 @@ export function wiringShapes({ wires, vias, patches }: Wiring): Shape[] {
 }
 
 /** How far from its pins a net may leave its rule's layers, and be narrow there, to get in among the cells. */
-export function neckLength({ technology, routingLayers }: Design, rule: NetRule | undefined): number {
+export function neckLength({ technology, routingLayers, analog }: Design, rule: NetRule | undefined): number {
   const { lowest, highest } = rule ?? routingLayers;
   const pitch = Math.max(technology.layers[lowest].pitch, technology.layers[highest].pitch);
+  // Devices have their pins on higher metal, and more room beside them.
+  if (analog && lowest === routingLayers.lowest) return pitch + (rule ? rule.width + rule.spacing : 0);
   return 3 * pitch + (rule ? 2 * (rule.width + rule.spacing) : 0);
 }
 

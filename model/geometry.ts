@@ -57,6 +57,32 @@ export function transformShape(shape: Shape, transform: Transform): Shape {
   return onLayer(shape.layer, transformRect(shape, transform));
 }
 
+/** The transform that does `inner` first and then `outer`. */
+export function compose(outer: Transform, inner: Transform): Transform {
+  const [[a, b, c, d], [e, f, g, h]] = [MATRICES[outer.orientation], MATRICES[inner.orientation]];
+  const product = [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h];
+  const orientation = (Object.keys(MATRICES) as Orientation[]).find((name) =>
+    MATRICES[name].every((entry, index) => entry === product[index]),
+  );
+  return { ...transformPoint(inner, outer), orientation: orientation as Orientation };
+}
+
+/** A line of symmetry: of equal x if vertical, else of equal y. */
+export interface Axis {
+  vertical: boolean;
+  at: number;
+}
+
+export function reflect<T extends Rect>(rect: T, { vertical, at }: Axis): T {
+  return vertical
+    ? { ...rect, x0: 2 * at - rect.x1, x1: 2 * at - rect.x0 }
+    : { ...rect, y0: 2 * at - rect.y1, y1: 2 * at - rect.y0 };
+}
+
+export function sameRect(a: Rect, b: Rect): boolean {
+  return a.x0 === b.x0 && a.y0 === b.y0 && a.x1 === b.x1 && a.y1 === b.y1;
+}
+
 export function onLayer(layer: number, rect: Rect): Shape {
   return { layer, x0: rect.x0, y0: rect.y0, x1: rect.x1, y1: rect.y1 };
 }
@@ -74,8 +100,8 @@ export const heightOf = (rect: Rect): number => rect.y1 - rect.y0;
 export const areaOf = (rect: Rect): number => widthOf(rect) * heightOf(rect);
 export const centreOf = (rect: Rect): Point => ({ x: (rect.x0 + rect.x1) / 2, y: (rect.y0 + rect.y1) / 2 });
 
-export function grow(rect: Rect, by: number): Rect {
-  return { x0: rect.x0 - by, y0: rect.y0 - by, x1: rect.x1 + by, y1: rect.y1 + by };
+export function grow(rect: Rect, by: number, inY = by): Rect {
+  return { x0: rect.x0 - by, y0: rect.y0 - inY, x1: rect.x1 + by, y1: rect.y1 + inY };
 }
 
 export function boundsOf(rects: Iterable<Rect>): Rect {

@@ -1,6 +1,6 @@
 /** Cells that a design can place. */
 import type { Subcircuit } from "./circuit.js";
-import type { Point, Shape } from "./geometry.js";
+import type { Point, Rect, Shape } from "./geometry.js";
 import type { LayoutCell } from "./layout.js";
 
 export type Direction = "input" | "output" | "inout";
@@ -23,6 +23,18 @@ export interface MasterPin {
   diffusionArea: number;
   /** An output's Boolean function, in Liberty's notation. */
   function?: string;
+  /** For a generated cell: the shapes at which wires may join the pin. */
+  landings?: Shape[];
+}
+
+/** What a pcell adds to its abstract. */
+export interface Generated {
+  /** Every mask shape. */
+  shapes: Shape[];
+  /** The gates, resistor bodies, plates or emitters, by device. */
+  bodies: (Rect & { device: string })[];
+  /** Whether its shapes go straight into the block's own GDS cell, as wells that hold other cells must. */
+  inline: boolean;
 }
 
 /** A cell's abstract. Its outline runs from (0, 0) to (width, height). */
@@ -40,6 +52,7 @@ export interface Master {
   obstructions: Shape[];
   /** The cell in the library's GDS, and where that cell's origin lies in the outline. */
   foreign: Point & { name: string };
+  generated?: Generated;
 }
 
 /** A cell with the index of the pin that does its job. */

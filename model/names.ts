@@ -63,6 +63,13 @@ export class NameMaker {
     for (const items of named) for (const { name } of items) this.taken.add(name.toLowerCase());
   }
 
+  /** The name itself, if it is free. */
+  keep(name: string): string {
+    if (this.taken.has(name.toLowerCase())) return this.make(name);
+    this.taken.add(name.toLowerCase());
+    return name;
+  }
+
   make(stem: string): string {
     for (let number = this.next.get(stem) ?? 0; ; number++) {
       const name = `${stem}_${number}`;

@@ -6,6 +6,12 @@ export const roundTo = (value: number, step: number): number => Math.round(value
 export const ceilTo = (value: number, step: number): number => Math.ceil(value / step - 1e-9) * step + 0;
 export const floorTo = (value: number, step: number): number => Math.floor(value / step + 1e-9) * step + 0;
 
+export function greatestDivisor(values: Iterable<number>): number {
+  let divisor = 0;
+  for (let value of values) while (value > 0) [divisor, value] = [value, divisor % value];
+  return divisor;
+}
+
 export function sumOf<T>(items: Iterable<T>, value: (item: T) => number): number {
   let sum = 0;
   for (const item of items) sum += value(item);

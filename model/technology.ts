@@ -1,5 +1,6 @@
 /** A process, with lengths in database units. */
 import type { Point, Shape } from "./geometry.js";
+import type { DeviceModel, Process } from "./process.js";
 
 export type LayerKind = "routing" | "cut" | "other";
 
@@ -49,13 +50,6 @@ export interface Via {
 
 export type CellRole = "tap" | "diode" | "decap" | "fill" | "tieHigh" | "tieLow" | "buffer" | "tristate" | "physical";
 
-export interface DeviceModel {
-  model: string;
-  aliases: string[];
-  /** Whether simulators know the model as a subcircuit. */
-  subcircuit: boolean;
-}
-
 export interface Technology {
   name: string;
   unitsPerMicron: number;
@@ -78,6 +72,8 @@ export interface Technology {
   /** For connections by position. Without pins: outputs, then inputs, each by name. */
   pinOrders: { cells: string[]; pins?: string[] }[];
   devices: DeviceModel[];
+  /** Without it, the technology serves library cells only. */
+  process?: Process;
   /** Resistor models that stand for a plain connection. */
   shorts: string[];
 }

@@ -42,7 +42,7 @@ const SAFETY = 1.03;
 /** The violations on the lowest layer that has any. */
 export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Technology): Antenna[] {
   if (isPlainlySafe(net, technology)) return [];
-  const { segments, joints } = segmentsOf(net, grid);
+  const { segments, joints, throughPins } = segmentsOf(net, grid);
   const stacked = stackedJoints(joints);
   const squareUnits = technology.unitsPerMicron ** 2;
   /** By gate: the ratios of the metals and cuts below, for rules that add them up. */
@@ -72,6 +72,8 @@ export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Techn
     };
 
     const sets = new DisjointSets(segments.length);
+    for (const [one, other] of throughPins)
+      if (Math.max(segments[one].level, segments[other].level) <= level) sets.join(one, other);
     const pieces = (): Map<number, Segment[]> => groupBy(segments, (_, index) => sets.find(index));
     const rising = joints.filter(({ below }) => segments[below].level === level);
     for (const { below, above } of joints) if (segments[below].level !== level) sets.join(below, above);
@@ -126,7 +128,7 @@ function isPlainlySafe({ terminals, shapes, pinShapes }: RoutingNet, { layers, u
 function segmentsOf(
   { nodes, links, style, terminals }: RoutingNet,
   grid: TrackGrid,
-): { segments: Segment[]; joints: Joint[] } {
+): { segments: Segment[]; joints: Joint[]; throughPins: [number, number][] } {
   const indexOf = new Map<number, number>();
   for (let index = 0; index < nodes.length; index++) indexOf.set(nodes[index], index);
   const sets = new DisjointSets(nodes.length);
@@ -161,6 +163,8 @@ function segmentsOf(
     if (links[index] & UP && via)
       addJoint({ below: own, above: segmentAt(grid.neighbour(nodes[index], UP)), via, x, y });
   }
+  const atPin = new Map<Terminal, number>();
+  const throughPins: [number, number][] = [];
   for (const terminal of terminals.filter(({ chosen }) => chosen >= 0)) {
     const { access, chosen, metal } = terminal;
     const way = access.ways[chosen];
@@ -171,12 +175,14 @@ function segmentsOf(
       at = below;
     }
     segments[at].terminals.push(terminal);
+    atPin.set(terminal, at);
+    if (terminal.origin) throughPins.push([at, atPin.get(terminal.origin) ?? at]);
     for (const segment of new Set([segments[at], segments[segmentAt(access.nodes[chosen])]])) {
       const layer = grid.levels[segment.level]?.layer;
       segment.length += sumOf(metal, (shape) => (shape.layer === layer ? widthOf(shape) + heightOf(shape) : 0));
     }
   }
-  return { segments, joints };
+  return { segments, joints, throughPins };
 }
 
 /** The joints whose via overlaps the one above or below, each taken as the largest square inside both its pads. */

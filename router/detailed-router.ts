@@ -41,6 +41,8 @@ export interface DetailedOptions {
 export interface DetailedResult {
   /** Nets that still clash. */
   clashing: number;
+  /** Nets with a pin that no path reaches. */
+  open: number;
   /** Antennas, and cuts too close within one net. A look at which nets touch shows neither. */
   violations: Violation[];
   jumps: number;
@@ -98,10 +100,11 @@ export class DetailedRouter {
       this.geometry.lay(net);
     }
     this.negotiate(nets);
+    if (nets.every((net) => this.geometry.clashes(net).length === 0)) this.tidy(nets);
+    this.repatchHalves(nets);
     const clashing = nets.filter((net) => this.geometry.clashes(net).length > 0);
-    if (clashing.length === 0) this.tidy(nets);
 
-    for (const { id, wiring } of nets) {
+    for (const { id, wiring } of nets.flatMap((net) => (net.mirror ? [net, net.mirror.image] : [net]))) {
       const { wires, vias, patches } = design.nets[id].wiring;
       design.nets[id].wiring = {
         wires: [...wires, ...wiring.wires],
@@ -113,9 +116,18 @@ export class DetailedRouter {
     const crowded = clashing.flatMap((net) => this.describeOwnClash(net) ?? []);
     return {
       clashing: clashing.length,
+      open: nets.filter(({ terminals }) => terminals.some(({ chosen }) => chosen < 0)).length,
       violations: [...antennas, ...crowded],
       jumps: sumOf(nets, (net) => net.moats.length),
     };
+  }
+
+  /** A patch between a half and the rest of its net is left behind when the other of the two moves. */
+  private repatchHalves(nets: readonly RoutingNet[]): void {
+    const { halves } = this.problem;
+    const parts = nets.filter((net) => halves.includes(net) || this.problem.partsOf(net.id).length > 1);
+    for (const net of parts) this.geometry.lift(net);
+    for (const net of parts) this.geometry.lay(net);
   }
 
   /** Holds each pin's best way in until its net is routed, so that earlier nets do not shut it in. */
@@ -143,6 +155,7 @@ export class DetailedRouter {
     for (const nodes of [guideNodes, pinTiles])
       for (const node of nodes) guide[node % tiles.tiles] |= 1 << Math.floor(node / tiles.tiles);
     net.nodes = new Int32Array(0);
+    net.terminals = net.terminals.filter(({ origin }) => !origin);
     for (const terminal of net.terminals) terminal.chosen = -1;
     tree.open(net);
     search.guide = guideNodes.length > 0 ? guide : undefined;
@@ -192,7 +205,8 @@ export class DetailedRouter {
         } else if (!this.repairAntennas(net)) continue;
         count += Math.max(1, clashes.length);
         // Whoever it now clashes with goes first, so that the two take turns.
-        for (const { other } of this.geometry.clashes(net)) if (!other.fixed) next.add(this.problem.nets[other.net]);
+        for (const { other } of this.geometry.clashes(net))
+          for (const part of other.fixed ? [] : this.problem.partsOf(other.net)) next.add(part);
         next.delete(net);
         next.add(net);
       }
@@ -239,12 +253,17 @@ export class DetailedRouter {
     for (const terminal of new Set(
       clashes.flatMap(({ where }) => this.waysAt(net, where.layer, where).map((way) => way.terminal)),
     )) {
-      terminal.history ??= new Uint8Array(terminal.access.ways.length);
-      terminal.history[terminal.chosen] = Math.min(255, terminal.history[terminal.chosen] + 1);
+      const pin = terminal.origin ?? terminal;
+      pin.history ??= new Uint8Array(terminal.access.ways.length);
+      pin.history[terminal.chosen] = Math.min(255, pin.history[terminal.chosen] + 1);
     }
-    for (const { where } of clashes.filter(({ other }) => other.net === net.id)) {
-      for (const { terminal } of this.waysAt(net, where.layer, where))
-        terminal.awkward = new Set(terminal.awkward).add(terminal.chosen);
+    for (const { where } of clashes.filter(
+      ({ other }) => other.net === net.id || (other.fixed && net.terminals[0]?.landings),
+    )) {
+      for (const { terminal } of this.waysAt(net, where.layer, where)) {
+        const pin = terminal.origin ?? terminal;
+        pin.awkward = new Set(pin.awkward).add(terminal.chosen);
+      }
     }
     const zones = grid.levels.map((level) =>
       clashes
@@ -306,8 +325,11 @@ export class DetailedRouter {
   /** Negotiation leaves detours that are no longer needed. Each net is routed once more, with no clash allowed. */
   private tidy(nets: readonly RoutingNet[]): void {
     const { geometry, search, tiles } = this;
-    const costOf = ({ wiring }: RoutingNet): number =>
-      sumOf(wiring.wires, wireLength) + wiring.vias.length * search.viaCost;
+    const { tolled } = this.problem.grid;
+    const costOf = ({ wiring, nodes }: RoutingNet): number =>
+      sumOf(wiring.wires, wireLength) +
+      wiring.vias.length * search.viaCost +
+      (tolled ? sumOf(nodes, (node) => tolled[node]) * search.toll : 0);
     search.prices = { clash: BLOCKED, history: 0, greed: TIDY_GREED };
     for (const [index, net] of nets.entries()) {
       if (index % 256 === 0) this.options.progress(`shortening net ${index + 1} of ${nets.length}`);
@@ -316,16 +338,21 @@ export class DetailedRouter {
         cost: costOf(net),
         nodes: net.nodes,
         links: net.links,
+        terminals: [...net.terminals],
         chosen: net.terminals.map(({ chosen }) => chosen),
       };
-      const { shapes, wiring } = net;
+      const drawn = [net, ...(net.mirror ? [net.mirror.image] : [])].map((part) => ({
+        part,
+        shapes: part.shapes,
+        wiring: part.wiring,
+      }));
       const everyLevel = [
         ...new Set(
           [...net.guide, ...Array.from(net.nodes, (node) => tiles.nodeOver(node))].map((node) => node % tiles.tiles),
         ),
       ].flatMap((tile) => this.problem.grid.levels.map((level) => level.index * tiles.tiles + tile));
       geometry.lift(net);
-      const joined = this.routeWhole(net, everyLevel, true);
+      const joined = this.routeWhole(net, net.guide.length > 0 ? everyLevel : [], true);
       geometry.lay(net);
       if (
         joined &&
@@ -334,9 +361,12 @@ export class DetailedRouter {
         this.antennasOf(net).length === 0
       )
         continue;
-      for (const shape of net.shapes) this.problem.occupancy.remove(shape);
-      for (const shape of shapes) this.problem.occupancy.add(shape);
-      [net.nodes, net.links, net.shapes, net.wiring] = [before.nodes, before.links, shapes, wiring];
+      for (const { part, shapes, wiring } of drawn) {
+        for (const shape of part.shapes) this.problem.occupancy.remove(shape);
+        for (const shape of shapes) this.problem.occupancy.add(shape);
+        [part.shapes, part.wiring] = [shapes, wiring];
+      }
+      [net.nodes, net.links, net.terminals] = [before.nodes, before.links, before.terminals];
       for (const [terminal, way] of before.chosen.entries()) net.terminals[terminal].chosen = way;
     }
   }

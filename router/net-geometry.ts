@@ -1,6 +1,6 @@
 /** Draws a net's route as wires and vias, enters them in the occupancy, and finds what they clash with. */
 import { emptyWiring, type Wire, type Wiring, wireShape } from "../model/design.js";
-import { between, closerThan, grow, moveShape, onLayer, type Shape, touches } from "../model/geometry.js";
+import { between, closerThan, grow, moveShape, onLayer, reflect, type Shape, touches } from "../model/geometry.js";
 import { spacingOfShape, type Technology } from "../model/technology.js";
 import { viaShapes } from "../model/vias.js";
 import { type HeldShape, heldShape, type Occupancy } from "./occupancy.js";
@@ -27,6 +27,7 @@ export class NetGeometry {
     for (const shape of net.shapes) this.occupancy.remove(shape);
     for (const shape of net.pinShapes) this.occupancy.count(shape, -1);
     net.shapes = [];
+    if (net.mirror) this.lift(net.mirror.image);
   }
 
   /** The reverse of `lift`, with the shapes of the net's present route. */
@@ -67,15 +68,37 @@ export class NetGeometry {
       for (const shape of access.ways[chosen].shapes) hold(moveShape(shape, access.x, access.y), false);
     }
     mergeOverlaps(net.wiring);
-    addPatches(net, this.occupancy, technology, (patch) => {
+    if (net.mirror) this.layImage(net, net.mirror);
+    this.patch(net);
+  }
+
+  private layImage({ shapes, wiring }: RoutingNet, { axis, image }: NonNullable<RoutingNet["mirror"]>): void {
+    image.shapes = shapes.map((shape) => heldShape(reflect(shape, axis), image.id, shape.spacing, false));
+    for (const shape of image.shapes) this.occupancy.add(shape);
+    const vias = wiring.vias.map(({ via, x, y }) =>
+      axis.vertical ? { via, x: 2 * axis.at - x, y } : { via, x, y: 2 * axis.at - y },
+    );
+    image.wiring = { wires: wiring.wires.map((wire) => reflect(wire, axis)), vias, patches: [] };
+    this.patch(image);
+  }
+
+  private patch(net: RoutingNet): void {
+    addPatches(net, this.occupancy, this.technology, (patch) => {
+      const held = heldShape(patch, net.id, spacingOfShape(this.technology, patch), false);
+      this.occupancy.add(held);
+      net.shapes.push(held);
       net.wiring.patches.push(patch);
-      return hold(patch, false);
+      return held;
     });
   }
 
+  /** Those of a half's image are given as if they were the half's own. */
   clashes(net: RoutingNet): Clash[] {
     const { occupancy } = this;
-    const clashes: Clash[] = [];
+    const { mirror } = net;
+    const clashes: Clash[] = mirror
+      ? this.clashes(mirror.image).map(({ where, other }) => ({ where: reflect(where, mirror.axis), other }))
+      : [];
     for (const shape of net.shapes) {
       const isCut = this.technology.layers[shape.layer].kind === "cut";
       // Magic measures between cuts along the axes, which on one net, whose pads may merge, is the stricter way.
@@ -108,7 +131,7 @@ export class NetGeometry {
         let run = endingAt.get(node);
         endingAt.delete(node);
         if (run?.neck !== neck) {
-          const width = neck ? level.rules.width : net.style.widths[level.index];
+          const width = (neck ? net.style.neckWidths : net.style.widths)[level.index];
           run = { wire: { layer: level.layer, x0, y0, x1, y1, width }, neck };
           runs.push(run);
         }

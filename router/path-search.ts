@@ -3,7 +3,7 @@
  * may be taken at a price, as in PathFinder (McMurchie and Ebeling 1995); one too close to a fixed shape may not. A via
  * that would leave too little metal on a layer pays for the patch that must follow.
  */
-import { areaOf, contains, containsPoint, moveShape, type Rect } from "../model/geometry.js";
+import { areaOf, contains, containsPoint, moveShape, type Rect, reflect, type Shape } from "../model/geometry.js";
 import { MinHeap } from "../model/min-heap.js";
 import { lowerBound } from "../model/numbers.js";
 import type { Technology } from "../model/technology.js";
@@ -44,6 +44,8 @@ const OFF_GUIDE = 1.5;
 const NECK = 4;
 const SHUNNED = 4;
 const HISTORY_GAIN = 0.2;
+/** For each node over a matched device, in pitches. */
+const TOLL_PITCHES = 30;
 
 export interface Goal {
   /** The search heads for this box and level, but ends at any part of the net that is not yet in the tree. */
@@ -64,6 +66,7 @@ export interface Prices {
 
 export class PathSearch {
   readonly viaCost: number;
+  readonly toll: number;
   prices: Prices = { clash: 0, history: 0, greed: 1 };
   /** By tile, a bit for each level that the net is meant to use there. Tiles with none are out of bounds. */
   guide: Uint16Array | undefined;
@@ -85,6 +88,7 @@ export class PathSearch {
     private readonly technology: Technology,
   ) {
     this.viaCost = Math.round(VIA_PITCHES * grid.pitch);
+    this.toll = TOLL_PITCHES * grid.pitch;
     this.leastRun = grid.levels.map(({ rules, viaUp, index }) => {
       const pads = [viaUp?.below, grid.levels[index - 1]?.viaUp?.above].map((pad) => (pad ? areaOf(pad) : 0));
       return Math.max(0, Math.ceil((rules.minArea - Math.max(...pads)) / rules.width));
@@ -121,7 +125,7 @@ export class PathSearch {
       return BLOCKED;
     let clashes = terminal.awkward?.has(way) ? 1 : 0;
     for (const shape of shapes) {
-      const count = this.occupancy.probe(moveShape(shape, x, y), this.technology.layers[shape.layer].spacing, net.id);
+      const count = this.probe(net, moveShape(shape, x, y), this.technology.layers[shape.layer].spacing);
       if (count === BLOCKED) return BLOCKED;
       clashes = Math.max(clashes, count);
     }
@@ -136,7 +140,7 @@ export class PathSearch {
     const { bytes, words, levels } = grid;
     const { box, terminal, window } = this.goal;
     const { style } = net;
-    const plain = style.standard && net.moats.length === 0;
+    const plain = !net.probes && net.moats.length === 0;
     let bestEnd = -1;
     let bestCost = Infinity;
     while (heap.size > 0 && heap.leastKey < bestCost) {
@@ -233,9 +237,10 @@ export class PathSearch {
   }
 
   private reach(node: number, pathCost: number, back: number, level: Level, x: number, y: number): void {
-    const { words, bytes } = this.grid;
+    const { words, bytes, tolled } = this.grid;
     const at = node * NODE_WORDS;
-    const cost = (pathCost + (back === 0 ? 0 : bytes[node * NODE_BYTES + HISTORY] * this.prices.history)) | 0;
+    const toll = tolled === undefined ? 0 : tolled[node] * this.toll;
+    const cost = (pathCost + toll + (back === 0 ? 0 : bytes[node * NODE_BYTES + HISTORY] * this.prices.history)) | 0;
     if (words[at + VISIT] >> 7 === this.search && (words[at + COST] <= cost || words[at + VISIT] & CLOSED)) return;
     words[at + VISIT] = (this.search << 7) | back;
     words[at + COST] = cost;
@@ -246,8 +251,21 @@ export class PathSearch {
       level.index === goalLevel
         ? Math.min(2 * this.viaCost, (level.horizontal ? dy : dx) * (WRONG_WAY - 1))
         : Math.abs(level.index - goalLevel) * this.viaCost;
-    const entry = terminal === undefined ? 0 : terminal.access.ways[0].vias.length * this.viaCost;
+    const entry =
+      terminal === undefined || terminal.landings !== undefined
+        ? 0
+        : terminal.access.ways[0].vias.length * this.viaCost;
     this.heap.push(cost + (dx + dy) * this.prices.greed + turning + entry, node);
+  }
+
+  /** As the occupancy's, but a half's shape must keep to its side of the axis and be free in the mirror too. */
+  private probe({ id, mirror }: RoutingNet, shape: Shape, spacing: number): number {
+    const clashes = this.occupancy.probe(shape, spacing, id);
+    if (!mirror || clashes === BLOCKED) return clashes;
+    const { axis, image } = mirror;
+    if (2 * (axis.at - (axis.vertical ? shape.x1 : shape.y1)) < spacing) return BLOCKED;
+    const mirrored = this.occupancy.probe(reflect(shape, axis), spacing, image.id);
+    return mirrored === BLOCKED ? BLOCKED : Math.max(clashes, mirrored);
   }
 
   /** A clash costs more where there have been many, so that a pair which keeps failing tries pushing others aside. */
@@ -280,18 +298,15 @@ export class PathSearch {
     }
     const neck = net.isNeck(level, x0, y0) && net.isNeck(level, x1, y1);
     if (!neck && (level.index < style.lowest || level.index > style.highest)) return BLOCKED;
-    const half = (neck ? level.rules.width : style.widths[level.index]) / 2;
+    const half = (neck ? style.neckWidths : style.widths)[level.index] / 2;
     const spacing = neck ? level.rules.spacing : style.spacings[level.index];
-    const extra = style.standard
-      ? this.edgeCost(edge)
-      : this.clashCost(
-          this.occupancy.probe(
-            { layer: level.layer, x0: x0 - half, y0: y0 - half, x1: x1 + half, y1: y1 + half },
-            spacing,
-            net.id,
-          ),
+    const extra = net.probes
+      ? this.clashCost(
+          this.probe(net, { layer: level.layer, x0: x0 - half, y0: y0 - half, x1: x1 + half, y1: y1 + half }, spacing),
           this.historyAt(edge),
-        );
+        )
+      : this.edgeCost(edge);
+    if (neck && style.neckLevel > 0 && level.index >= style.lowest) return extra;
     return extra < 0 || !neck ? extra : extra + (NECK - 1) * (x1 - x0 + y1 - y0);
   }
 
@@ -303,14 +318,14 @@ export class PathSearch {
     const ends = [level, this.grid.levels[level.index + 1]];
     const necks = ends.map((end) => net.isNeck(end, x, y));
     if (ends.some(({ index }, end) => !necks[end] && (index < style.lowest || index > style.highest))) return BLOCKED;
-    if (style.standard) return this.edgeCost(edge);
+    if (!net.probes) return this.edgeCost(edge);
     const via = necks.includes(true) ? level.viaUp : style.vias[level.index];
     let clashes = 0;
     for (const shape of via ? viaShapes(via) : []) {
       const end = ends.findIndex(({ layer }) => layer === shape.layer);
       const spacing =
         end < 0 || necks[end] ? this.technology.layers[shape.layer].spacing : style.spacings[ends[end].index];
-      const count = this.occupancy.probe(moveShape(shape, x, y), spacing, net.id);
+      const count = this.probe(net, moveShape(shape, x, y), spacing);
       if (count === BLOCKED) return BLOCKED;
       clashes = Math.max(clashes, count);
     }
@@ -329,7 +344,7 @@ export class PathSearch {
   /** The price of the metal that a via here would need, given how far the path has run on this level. */
   private patchCost(node: number, level: Level, stop: number): number {
     const { stops, index } = level;
-    if (!this.net.style.standard) return 0;
+    if (this.net.probes) return 0;
     let first = stop;
     let link = this.linkBack(node);
     while (link === FORWARD || link === BACKWARD) {

@@ -16,7 +16,7 @@ import {
 } from "../model/geometry.js";
 import { ceilTo, clamp, floorTo, lowerBound, roundTo } from "../model/numbers.js";
 import { routingLayerAbove, spacingOfShape, type Technology, type Via } from "../model/technology.js";
-import { viaShapes, viasUpFrom } from "../model/vias.js";
+import { viaArray, viaShapes, viasUpFrom } from "../model/vias.js";
 import type { Level, TrackGrid } from "./track-grid.js";
 
 /** One way in, with coordinates counted from the pin's origin and indices from the first track and stop near it. */
@@ -50,6 +50,8 @@ export interface PinKind {
   kind?: string;
   /** For a port or a supply, which may lie anywhere: by level, how wide its net's wires are. */
   widths?: number[];
+  /** For a device's landing, which is among other nets' metal: the least that its stub may be. */
+  neckWidths?: number[];
 }
 
 const MOST_WAYS_FOR_A_CELL_PIN = 40;
@@ -69,7 +71,13 @@ export class AccessFinder {
   ) {}
 
   /** `shapes` are the pin's and `others` the rest of its cell, both about (x, y). */
-  find(shapes: readonly Shape[], others: readonly Shape[], x: number, y: number, { kind, widths }: PinKind): PinAccess {
+  find(
+    shapes: readonly Shape[],
+    others: readonly Shape[],
+    x: number,
+    y: number,
+    { kind, widths, neckWidths }: PinKind,
+  ): PinAccess {
     const { levels, pitch } = this.grid;
     const bounds = boundsOf(shapes);
     const top = Math.max(...new Set(shapes.map((shape) => shape.layer)));
@@ -97,7 +105,7 @@ export class AccessFinder {
     let ways = key ? this.cache.get(key) : undefined;
     if (!ways) {
       ways = windows.flatMap(({ level, tracks, stops }) =>
-        this.waysOn(level, tracks.at, stops.at, shapes, others, widths?.[level.index]),
+        this.waysOn(level, tracks.at, stops.at, shapes, others, widths?.[level.index], neckWidths?.[level.index]),
       );
       if (key)
         ways = ways
@@ -125,15 +133,31 @@ export class AccessFinder {
     shapes: readonly Shape[],
     others: readonly Shape[],
     wanted: number | undefined,
+    neck: number | undefined,
   ): Access[] {
     const { technology, grid } = this;
     const loose = wanted !== undefined;
     const lower = grid.levels[level.index - 1];
-    const reach = Math.max(grid.pitch, level.rules.pitch) * (loose ? 2 : 1);
+    const reach = Math.max(grid.pitch, level.rules.pitch) * (neck ? 1.5 : loose ? 2 : 1);
     const best = new Map<string, Access>();
-    const offer = (track: number, stop: number, x: number, y: number, vias: Via[], width = level.rules.width): void => {
-      const way = this.wayOf({ level, track, stop, x, y, vias }, tracks[track], stops[stop], width);
-      const key = `${track} ${stop} ${vias.map((via) => via.name)}`;
+    const offer = (
+      track: number,
+      stop: number,
+      x: number,
+      y: number,
+      vias: Via[],
+      width = neck ?? level.rules.width,
+      turnsLast = false,
+    ): void => {
+      // Between its neighbours a landing has no room for a sideways step, so the step may come after the run too.
+      if (neck && !turnsLast && vias.length === 0 && (level.horizontal ? y : x) !== tracks[track])
+        offer(track, stop, x, y, vias, width, true);
+      const way = this.wayOf({ level, track, stop, x, y, vias }, tracks[track], stops[stop], width, turnsLast);
+      // A via with more cuts is worth a longer stub.
+      if (neck)
+        way.cost +=
+          (turnsLast ? 1 : 0) + (wanted !== level.rules.width && vias[0]?.cuts.length === 1 ? 6 * grid.pitch : 0);
+      const key = `${track} ${stop} ${vias.map((via) => via.name)}${turnsLast ? " last" : ""}`;
       if (way.cost >= (best.get(key)?.cost ?? Infinity)) return;
       const clashes = (shape: Shape): boolean =>
         others.some(
@@ -163,7 +187,8 @@ export class AccessFinder {
       if (layer === level.layer) {
         for (const { x0, y0, x1, y1 } of rects) {
           const room = floorTo(Math.min(x1 - x0, y1 - y0), 2 * technology.grid);
-          const half = Math.max(level.rules.width, Math.min(wanted ?? 0, room)) / 2;
+          const half =
+            (neck && room < (wanted ?? 0) ? neck : Math.max(level.rules.width, Math.min(wanted ?? 0, room))) / 2;
           nodesNear({ x0, y0, x1, y1 }, (track, stop, x, y) => {
             const [endX, endY] = [within(x, x0, x1, -half, half), within(y, y0, y1, -half, half)];
             if (loose || isCovered(grow(rectBetween({ x: endX, y: endY }, { x: endX, y: endY }), half), rects))
@@ -176,9 +201,14 @@ export class AccessFinder {
       // From a layer below the grid, a second via off the tracks can lead straight on to the second level.
       const onward = above === lower?.layer && lower?.index === 0 && lower.viaUp ? [lower.viaUp] : undefined;
       if (above !== level.layer && !onward) continue;
-      for (const via of onward ? this.viasFrom(layer).slice(0, 1) : this.viasFrom(layer).slice(0, 2)) {
+      const singles = this.viasFrom(layer).slice(0, onward || neck ? 1 : 2);
+      const arrays =
+        neck && wanted && !onward
+          ? [viaArray(technology, singles[0], wanted, 0), viaArray(technology, singles[0], 0, wanted)]
+          : [];
+      for (const via of new Set([...singles, ...arrays])) {
         // Off the grid nothing checks the lower pad, so it must add no metal there.
-        const part = grid.levelOf(layer) ? via.cuts[0] : via.below;
+        const part = grid.levelOf(layer) ? boundsOf(via.cuts) : via.below;
         const slabs = loose ? rects : [...rects, ...acrossSeams(rects)];
         for (const slab of slabs) {
           nodesNear(slab, (track, stop, x, y) => {
@@ -189,7 +219,8 @@ export class AccessFinder {
             const [along, across] = level.horizontal ? [viaX - x, viaY - y] : [viaY - y, viaX - x];
             if (Math.abs(along) > reach || Math.abs(across) > level.rules.pitch * (loose ? 1 : 0.75)) return;
             if (onward && along === 0 && across === 0) return;
-            if (isCovered(moveShape(part, viaX, viaY), rects)) offer(track, stop, viaX, viaY, [via, ...(onward ?? [])]);
+            if (isCovered(moveShape(onLayer(layer, part), viaX, viaY), neck ? [slab] : rects))
+              offer(track, stop, viaX, viaY, [via, ...(onward ?? [])]);
           });
         }
       }
@@ -197,11 +228,17 @@ export class AccessFinder {
     return [...best.values()];
   }
 
-  private wayOf(way: Omit<Access, "stub" | "shapes" | "cost">, trackAt: number, stopAt: number, width: number): Access {
+  private wayOf(
+    way: Omit<Access, "stub" | "shapes" | "cost">,
+    trackAt: number,
+    stopAt: number,
+    width: number,
+    turnsLast: boolean,
+  ): Access {
     const { level, x, y, vias } = way;
     const { layer, horizontal } = level;
     const node = horizontal ? { x: stopAt, y: trackAt } : { x: trackAt, y: stopAt };
-    const corner = horizontal ? { x, y: trackAt } : { x: trackAt, y };
+    const corner = horizontal !== turnsLast ? { x, y: node.y } : { x: node.x, y };
     const stub = [rectBetween({ x, y }, corner), rectBetween(corner, node)]
       .filter((line) => line.x0 < line.x1 || line.y0 < line.y1)
       .map((line) => ({ layer, ...line, width }));

@@ -1,4 +1,6 @@
 /** Turns a placed design into what both routers work on: the grid, the shapes that cannot move, and nets with terminals. */
+
+import { groupBy } from "../model/collections.js";
 import {
   type CellPin,
   type Design,
@@ -9,10 +11,12 @@ import {
   transformOf,
   wiringShapes,
 } from "../model/design.js";
-import { boundsOf, moveShape, type Shape, transformShape } from "../model/geometry.js";
+import { boundsOf, grow, moveShape, type Shape, transformRect, transformShape } from "../model/geometry.js";
 import type { Master } from "../model/library.js";
 import { NO_NET } from "../model/netlist.js";
+import { lowerBound } from "../model/numbers.js";
 import { routingLayerAbove, routingLayersOf, spacingOfShape } from "../model/technology.js";
+import { splitOffHalves } from "./mirrored-nets.js";
 import { heldShape, NO_OWNER, Occupancy } from "./occupancy.js";
 import { AccessFinder } from "./pin-access.js";
 import { RoutingNet, type Terminal, type WireStyle, wireStyle } from "./routing-net.js";
@@ -52,13 +56,19 @@ export class RoutingProblem {
   readonly occupancy: Occupancy;
   /** By the design's net. */
   readonly nets: RoutingNet[];
+  /** Of symmetric nets; see mirrored-nets.ts. */
+  readonly halves: RoutingNet[] = [];
   private readonly finder: AccessFinder;
   private readonly cells = new Map<Master, Map<string, OrientedCell>>();
 
-  /** `supplyIslands` holds, for each supply, its groups of shapes that are not yet joined to each other. */
+  /**
+   * `supplyIslands` holds, for each supply, its groups of shapes that are not yet joined to each other. In a design that is
+   * already `routed`, only those are joined, by default wires.
+   */
   constructor(
     readonly design: Design,
     supplyIslands: Map<number, Shape[][]>,
+    routed = false,
   ) {
     const { technology, floorplan, routingLayers } = design;
     this.grid = new TrackGrid(design, gridLayers(design));
@@ -66,26 +76,42 @@ export class RoutingProblem {
     this.finder = new AccessFinder(this.grid, technology);
     const linkWidth = SUPPLY_LINK_WIDTHS * technology.layers[routingLayers.lowest].width;
     const supplyLink: NetRule = { name: "supply", width: linkWidth, spacing: 0, ...routingLayers };
-    const styles = new Map<NetRule | undefined, WireStyle>();
+    const styles = [new Map<NetRule | undefined, WireStyle>(), new Map<NetRule | undefined, WireStyle>()];
     this.nets = design.nets.map((net, id) => {
-      const rule = net.rule ?? (net.use === "signal" ? undefined : supplyLink);
-      if (!styles.has(rule)) styles.set(rule, wireStyle(design, this.grid, rule));
-      return new RoutingNet(id, styles.get(rule) as WireStyle);
+      const isSupply = net.use !== "signal" && !routed;
+      const rule = routed ? undefined : (net.rule ?? (isSupply ? supplyLink : undefined));
+      const known = styles[Number(isSupply)];
+      if (!known.has(rule)) known.set(rule, wireStyle(design, this.grid, rule, isSupply));
+      return new RoutingNet(id, known.get(rule) as WireStyle);
     });
 
     for (const shape of floorplan.routingBlockages) this.addFixed(shape, NO_OWNER);
     for (const instance of design.instances) this.addCellShapes(instance);
     for (const port of design.ports) for (const shape of port.shapes) this.addFixed(shape, port.net);
     for (const [id, pins] of pinsByNet(design).entries()) {
-      for (const shape of wiringShapes(design.nets[id].wiring)) this.addFixed(shape, id);
-      const groups = supplyIslands.get(id) ?? pins.ports.map((port) => design.ports[port].shapes);
-      if (pins.cells.length + groups.length < 2) continue;
-      for (const pin of pins.cells) this.addCellTerminal(id, pin);
-      for (const shapes of groups)
-        this.nets[id].addTerminal(
-          this.terminal(this.finder.find(shapes, [], 0, 0, { widths: this.nets[id].style.widths }), shapes),
-        );
+      const net = this.nets[id];
+      const { wiring, rule } = design.nets[id];
+      for (const shape of wiringShapes(wiring))
+        this.addFixed(shape, id, technology.layers[shape.layer].kind === "routing" ? rule?.spacing : 0);
+      const cells = routed ? [] : pins.cells;
+      const groups = supplyIslands.get(id) ?? (routed ? [] : pins.ports.map((port) => design.ports[port].shapes));
+      if (cells.length + groups.length < 2) continue;
+      for (const pin of cells) this.addCellTerminal(id, pin);
+      for (const shapes of groups) {
+        if (design.analog || routed) net.addTerminal(this.landingTerminal(net, shapes));
+        else net.addTerminal(this.terminal(this.finder.find(shapes, [], 0, 0, { widths: net.style.widths }), shapes));
+      }
     }
+    if (design.analog) this.chargeForMatchedDevices();
+    if (design.analog && !routed)
+      this.halves = splitOffHalves(design.analog.symmetries, this.nets, (net, landings) =>
+        this.landingTerminal(net, landings),
+      );
+  }
+
+  /** The nets to route that draw a design's net. */
+  partsOf(id: number): RoutingNet[] {
+    return [this.nets[id], ...this.halves.filter((half) => half.id === id || half.mirror?.image.id === id)];
   }
 
   addCellShapes(instance: Instance): void {
@@ -102,12 +128,43 @@ export class RoutingProblem {
     const instance = this.design.instances[id];
     const { master, x, y, orientation } = instance;
     const { pins, obstructions } = this.oriented(instance);
+    const { gateArea, diffusionArea, landings } = master.pins[pin];
+    const shapes = pins[pin].map((shape) => moveShape(shape, x, y));
+    if (landings) {
+      const placed = landings.map((shape) => transformShape(shape, transformOf(instance)));
+      const { metal } = this.terminal({ x, y, ways: [], nodes: new Int32Array(0) }, shapes);
+      this.nets[net].addTerminal({ ...this.landingTerminal(this.nets[net], placed), metal, gateArea, diffusionArea });
+      return;
+    }
     const ownCuts = pins[pin].filter(({ layer }) => this.design.technology.layers[layer].kind === "cut");
     const others = [...obstructions, ...ownCuts, ...pins.filter((_, other) => other !== pin).flat()];
     const access = this.finder.find(pins[pin], others, x, y, { kind: `${master.name} ${orientation} ${pin}` });
-    const { gateArea, diffusionArea } = master.pins[pin];
-    const shapes = pins[pin].map((shape) => moveShape(shape, x, y));
     this.nets[net].addTerminal({ ...this.terminal(access, shapes), gateArea, diffusionArea });
+  }
+
+  private landingTerminal({ style }: RoutingNet, landings: Shape[]): Terminal {
+    const access = this.finder.find(landings, [], 0, 0, { widths: style.widths, neckWidths: style.neckWidths });
+    return { ...this.terminal(access, landings), landings };
+  }
+
+  /** Metal over a matched device changes it, so each node there costs a toll. */
+  private chargeForMatchedDevices(): void {
+    const { design, grid } = this;
+    const boxes = (design.analog?.groups ?? []).flatMap(({ instance: id }) => {
+      const instance = design.instances[id];
+      const rows = groupBy(instance.master.generated?.bodies ?? [], ({ y0 }) => y0);
+      return [...rows.values()].map((row) => transformRect(boundsOf(row), transformOf(instance)));
+    });
+    grid.tolled = new Uint8Array(grid.nodes);
+    for (const { tracks, stops, base, horizontal, rules } of grid.levels) {
+      for (const { x0, y0, x1, y1 } of boxes.map((box) => grow(box, rules.width))) {
+        const [trackLow, trackHigh, stopLow, stopHigh] = horizontal ? [y0, y1, x0, x1] : [x0, x1, y0, y1];
+        for (let track = lowerBound(tracks, trackLow); tracks[track] <= trackHigh; track++) {
+          const row = base + track * stops.length;
+          grid.tolled.fill(1, row + lowerBound(stops, stopLow), row + lowerBound(stops, stopHigh + 1));
+        }
+      }
+    }
   }
 
   private terminal(access: Terminal["access"], shapes: Shape[]): Terminal {
@@ -124,10 +181,10 @@ export class RoutingProblem {
     };
   }
 
-  private addFixed(shape: Shape, net: number): void {
+  private addFixed(shape: Shape, net: number, spacing = 0): void {
     const { technology } = this.design;
     if (shape.layer < this.lowestLayer()) return;
-    const held = heldShape(shape, net, spacingOfShape(technology, shape), true);
+    const held = heldShape(shape, net, Math.max(spacing, spacingOfShape(technology, shape)), true);
     this.occupancy.add(held);
     if (net !== NO_OWNER && technology.layers[shape.layer].kind === "routing" && this.nets[net].style.standard) {
       this.nets[net].pinShapes.push(held);

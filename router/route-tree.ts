@@ -2,7 +2,19 @@
  * Edits one net's route, which for the while is written into the grid's link bytes: rips parts of it up, and joins the
  * parts and the unreached pins again, nearest first as in Prim's algorithm.
  */
-import { boundsOf, containsPoint, grow, intersect, manhattanDistance, type Rect, touches } from "../model/geometry.js";
+import { groupBy } from "../model/collections.js";
+import {
+  boundsOf,
+  centreOf,
+  containsPoint,
+  grow,
+  heightOf,
+  intersect,
+  manhattanDistance,
+  type Rect,
+  touches,
+  widthOf,
+} from "../model/geometry.js";
 import { leastBy } from "../model/numbers.js";
 import { BLOCKED } from "./occupancy.js";
 import type { Goal, PathSearch } from "./path-search.js";
@@ -21,6 +33,8 @@ interface Anchor {
 
 /** Beyond the nearest point of the tree, this much more of it is offered to the search, in pitches. */
 const SOURCE_SLACK = 24;
+/** Of a pin that the net may run through, this many ways are offered: those nearest to the goal. */
+const MOST_WAYS_OUT = 150;
 
 export class RouteTree {
   private net!: RoutingNet;
@@ -28,6 +42,8 @@ export class RouteTree {
   private touched: number[] = [];
   private looseEnds: number[] = [];
   private branches: { box: Rect; nodes: number[] }[] = [];
+  /** Pins in the tree that the net may run through. */
+  private hubs = new Set<Terminal>();
 
   constructor(
     private readonly grid: TrackGrid,
@@ -46,6 +62,7 @@ export class RouteTree {
   close(): void {
     const { bytes } = this.grid;
     for (const node of this.touched) this.prune(node, Infinity);
+    this.dropBareWays();
     const [nodes, links]: number[][] = [[], []];
     for (const node of this.touched) {
       const link = bytes[node * NODE_BYTES + LINKS] & ~IN_TREE;
@@ -82,13 +99,33 @@ export class RouteTree {
       if (bare) grid.bytes[node * NODE_BYTES + LINKS] = 0;
       if (bare) terminal.chosen = -1;
     }
+    this.dropBareWays();
     this.looseEnds = [...new Set(ends)].filter((node) => this.linksAt(node) !== 0);
+  }
+
+  /** A pin that has several ways in keeps only those that lead somewhere. */
+  private dropBareWays(): void {
+    const { net, grid } = this;
+    if (!net.terminals.some(({ origin }) => origin)) return;
+    const nodeOf = ({ access, chosen }: Terminal): number => access.nodes[chosen] ?? -1;
+    const pinsAt = groupBy(net.terminals, nodeOf);
+    const isBare = (terminal: Terminal): boolean =>
+      terminal.chosen < 0 ||
+      ((this.linksAt(nodeOf(terminal)) & ANY_LINK) === 0 && pinsAt.get(nodeOf(terminal))?.length === 1);
+    for (const [pin, ways] of groupBy(net.terminals, (terminal) => terminal.origin ?? terminal)) {
+      const [first, ...rest] = ways.filter((way) => !isBare(way));
+      if (ways.length === 1) continue;
+      for (const way of ways) if (way.chosen >= 0 && isBare(way)) grid.bytes[nodeOf(way) * NODE_BYTES + LINKS] = 0;
+      pin.chosen = first?.chosen ?? -1;
+      net.terminals = net.terminals.filter((terminal) => terminal.origin !== pin || rest.includes(terminal));
+    }
   }
 
   /** Joins all the parts, looking up to `margin` around each gap. Returns whether it could. */
   join(margin: number): boolean {
     const { grid, net } = this;
     this.branches = [];
+    this.hubs.clear();
     for (const node of this.touched) grid.bytes[node * NODE_BYTES + LINKS] &= ~IN_TREE;
     const reachable = net.terminals.filter(({ access }) => access.nodes.length > 0);
     const wired = reachable.filter(({ chosen }) => chosen >= 0).map(({ access, chosen }) => access.nodes[chosen]);
@@ -144,20 +181,27 @@ export class RouteTree {
   /** Adds one path from the tree towards an anchor. It may end on another loose part that lies on the way. */
   private connect(anchor: Anchor, root: Anchor, margin: number): boolean {
     const { grid, search, net } = this;
-    const radius = anchor.distance * 1.2 + SOURCE_SLACK * grid.pitch;
-    const near = grow(anchor.box, radius);
     const goal: Goal = { box: anchor.box, level: anchor.level, terminal: anchor.terminal, window: grid.die };
     search.begin(net, goal);
     const spanned = [anchor.box];
     const first = root.terminal && root.terminal.chosen < 0 ? root.terminal : undefined;
-    const entryCosts = Array.from(first?.access.nodes ?? [], (_, way) =>
-      search.accessCost(net, first as Terminal, way),
-    );
-    if (first) {
-      for (const [way, node] of first.access.nodes.entries())
-        if (entryCosts[way] !== BLOCKED) search.addSource(node, entryCosts[way]);
-      spanned.push(root.box);
+    /** By node, the cheapest way out of a pin. */
+    const exits = new Map<number, { terminal: Terminal; way: number; cost: number }>();
+    for (const terminal of first ? [first] : this.hubs) {
+      const ways = this.waysTowards(terminal, anchor.box);
+      for (const way of ways) {
+        const node = terminal.access.nodes[way];
+        const cost = search.accessCost(net, terminal, way);
+        if (cost === BLOCKED) continue;
+        search.addSource(node, cost);
+        if (cost < (exits.get(node)?.cost ?? Infinity)) exits.set(node, { terminal, way, cost });
+      }
+      if (ways.length > 0) spanned.push(grid.boxOf(ways.map((way) => terminal.access.nodes[way])));
     }
+    // A large pin may be near while the wire that leaves it is not.
+    const radius =
+      this.hubs.size > 0 ? widthOf(grid.die) + heightOf(grid.die) : anchor.distance * 1.2 + SOURCE_SLACK * grid.pitch;
+    const near = grow(anchor.box, radius);
     for (const { box, nodes } of this.branches) {
       if (!touches(box, near)) continue;
       spanned.push(intersect(box, near));
@@ -180,14 +224,25 @@ export class RouteTree {
       this.touched.push(node);
       node = previous;
     }
-    if (first) {
-      const start = node;
-      const costAt = (way: number): number =>
-        first.access.nodes[way] === start && entryCosts[way] !== BLOCKED ? entryCosts[way] : Infinity;
-      this.choose(first, leastBy(entryCosts.keys(), costAt) ?? 0);
+    const exit = this.linksAt(node) & IN_TREE ? undefined : exits.get(node);
+    if (exit && first) this.choose(first, exit.way);
+    else if (exit) {
+      const further = { ...exit.terminal, origin: exit.terminal, metal: [], gateArea: 0, diffusionArea: 0 };
+      net.terminals.push(further);
+      this.choose(further, exit.way);
     }
     this.absorb(end);
     return true;
+  }
+
+  private waysTowards({ access, landings, chosen }: Terminal, box: Rect): number[] {
+    const ways = [...access.nodes.keys()];
+    if (!landings || chosen < 0 || ways.length <= MOST_WAYS_OUT) return ways;
+    const { x, y } = centreOf(box);
+    const distances = access.ways.map(
+      (way) => manhattanDistance(box, way.x, way.y) + way.cost + (Math.abs(way.x - x) + Math.abs(way.y - y)) / 16,
+    );
+    return ways.sort((a, b) => distances[a] - distances[b]).slice(0, MOST_WAYS_OUT);
   }
 
   private choose(terminal: Terminal, way: number): void {
@@ -199,8 +254,7 @@ export class RouteTree {
   /** Marks all that is linked to a node as part of the tree. */
   private absorb(start: number): void {
     const { grid } = this;
-    if (this.linksAt(start) & IN_TREE) return;
-    const nodes = [start];
+    const nodes = this.linksAt(start) & IN_TREE ? [] : [start];
     grid.bytes[start * NODE_BYTES + LINKS] |= IN_TREE;
     for (const node of nodes) {
       for (let link = 1, links = this.linksAt(node); link <= DOWN; link <<= 1) {
@@ -214,6 +268,14 @@ export class RouteTree {
     for (let first = 0; first < nodes.length; first += 256) {
       const part = nodes.slice(first, first + 256);
       this.branches.push({ box: grid.boxOf(part), nodes: part });
+    }
+    // What leaves a pin by one way is joined to what leaves it by another.
+    for (const { origin, landings, access, chosen } of this.net.terminals) {
+      if (!landings || chosen < 0 || (this.linksAt(access.nodes[chosen]) & IN_TREE) === 0) continue;
+      const ways = this.net.terminals.filter((terminal) => terminal.access === access);
+      if (this.hubs.has(origin ?? ways[0])) continue;
+      this.hubs.add(origin ?? ways[0]);
+      for (const way of ways) if (way.chosen >= 0) this.absorb(access.nodes[way.chosen]);
     }
   }
 

@@ -11,7 +11,7 @@ import { TileGrid } from "./tile-grid.js";
 export class Router {
   private readonly problem: RoutingProblem;
   private readonly tiles: TileGrid;
-  /** Nets with rules of their own first, since they need the most room; then short before long. */
+  /** Symmetric nets and those with rules of their own first, since they need the most room; then short before long. */
   private readonly order: RoutingNet[];
 
   constructor(design: Design, supplyIslands: Map<number, Shape[][]>) {
@@ -21,9 +21,10 @@ export class Router {
     const spans = nets.map(({ id, box, terminals }) =>
       terminals.length === 0 ? 0 : (widthOf(box) + heightOf(box)) / (design.nets[id].weight || 1),
     );
-    this.order = nets
+    const whole = nets
       .filter((net) => net.terminals.length > 0 || net.pinShapes.length > 0)
       .sort((a, b) => Number(a.style.standard) - Number(b.style.standard) || spans[a.id] - spans[b.id]);
+    this.order = [...this.problem.halves, ...whole];
   }
 
   routeGlobally(progress: Progress): CongestionMap {

@@ -1,9 +1,18 @@
 /** A net as the router sees it: terminals to join, the style of its wires, and its route so far. */
 import { append } from "../model/collections.js";
 import { type Design, emptyWiring, type NetRule, neckLength, type Wiring } from "../model/design.js";
-import { boundsOf, containsPoint, grow, type Rect, type Shape } from "../model/geometry.js";
+import {
+  type Axis,
+  boundsOf,
+  containsPoint,
+  grow,
+  heightOf,
+  type Rect,
+  type Shape,
+  widthOf,
+} from "../model/geometry.js";
 import { ceilTo } from "../model/numbers.js";
-import { spacingFor, type Via } from "../model/technology.js";
+import { spacingFor, type Technology, type Via } from "../model/technology.js";
 import { viaArray } from "../model/vias.js";
 import type { HeldShape } from "./occupancy.js";
 import type { PinAccess } from "./pin-access.js";
@@ -23,6 +32,10 @@ export interface Terminal {
   awkward?: Set<number>;
   gateArea: number;
   diffusionArea: number;
+  /** For a pin among devices: where wires may join it. Several may, so that the net can run through the pin. */
+  landings?: Shape[];
+  /** For a further way into such a pin: the pin's own terminal. */
+  origin?: Terminal;
 }
 
 /** A ring around a gate that the net may cross only above a level. It makes the layer jump that an antenna needs. */
@@ -44,29 +57,46 @@ export interface WireStyle {
   /** Whether the grid's counts hold for it, which they do for default wires only. */
   standard: boolean;
   neckLength: number;
+  /** Near its pins, a net with a rule is only this wide on the levels up to `neckLevel`. */
+  neckLevel: number;
+  neckWidths: number[];
 }
 
-export function wireStyle(design: Design, grid: TrackGrid, rule: NetRule | undefined): WireStyle {
+/** Wide enough for a via's pad, so that a shield can be tied anywhere. */
+export function shieldWidth({ levels }: TrackGrid, { index, rules, viaUp }: Level, { grid }: Technology): number {
+  const pads = [viaUp?.below, levels[index - 1]?.viaUp?.above].flatMap((pad) =>
+    pad ? [Math.min(widthOf(pad), heightOf(pad))] : [],
+  );
+  return ceilTo(Math.max(rules.width, ...pads), 2 * grid);
+}
+
+export function wireStyle(design: Design, grid: TrackGrid, rule: NetRule | undefined, isSupply = false): WireStyle {
   const { technology } = design;
   const { lowest, highest } = rule ?? design.routingLayers;
   const widths = grid.levels.map(({ rules }) => Math.max(rules.width, ceilTo(rule?.width ?? 0, 2 * technology.grid)));
-  const standard = !rule || (rule.width === 0 && rule.spacing === 0);
+  const standard = !rule || (rule.width === 0 && rule.spacing === 0 && !rule.shielded);
   return {
     widths,
     // Two wide wires of one net can merge into a shape twice as wide.
-    spacings: grid.levels.map(({ rules }, index) =>
-      standard ? rules.spacing : Math.max(spacingFor(rules, 2 * widths[index]), rule.spacing),
-    ),
+    spacings: grid.levels.map((level) => {
+      const { rules, index } = level;
+      const spacing = standard ? rules.spacing : Math.max(spacingFor(rules, 2 * widths[index]), rule.spacing);
+      return rule?.shielded ? spacing + shieldWidth(grid, level, technology) + rules.spacing : spacing;
+    }),
     vias: grid.levels.map(({ viaUp }) => viaUp && viaArray(technology, viaUp, rule?.width ?? 0, rule?.width ?? 0)),
     lowest: grid.levels.findIndex((level) => level.layer >= lowest),
     highest: grid.levels.findLastIndex((level) => level.layer <= highest),
     standard,
     neckLength: neckLength(design, rule),
+    neckLevel: design.analog ? 1 : 0,
+    neckWidths: grid.levels.map((level) =>
+      design.analog && isSupply ? shieldWidth(grid, level, technology) : level.rules.width,
+    ),
   };
 }
 
 export class RoutingNet {
-  readonly terminals: Terminal[] = [];
+  terminals: Terminal[] = [];
   /** Its pins' metal: in other nets' way, but not in its own. */
   readonly pinShapes: HeldShape[] = [];
   /** The route: its nodes, and the links at each. */
@@ -81,12 +111,18 @@ export class RoutingNet {
   antennaRepairs = 0;
   /** Tiles of the global route, as level * tiles + tile. */
   guide: Int32Array = new Int32Array(0);
+  /** For one half of two symmetric nets: the other, which has no terminals and copies this one's wires. */
+  mirror?: { axis: Axis; image: RoutingNet };
+  /** Whether its search looks at shapes, because the grid's counts do not hold for it. */
+  probes: boolean;
   private necks?: Map<number, Rect[]>;
 
   constructor(
     readonly id: number,
     readonly style: WireStyle,
-  ) {}
+  ) {
+    this.probes = !style.standard;
+  }
 
   addTerminal(terminal: Terminal): void {
     this.terminals.push(terminal);
@@ -99,9 +135,9 @@ export class RoutingNet {
 
   /** Whether a wire here is a neck: near a pin, and on the cells' level or one that the net may not otherwise use. */
   isNeck(level: Level, x: number, y: number): boolean {
-    const { lowest, highest, standard } = this.style;
+    const { lowest, highest, standard, neckLevel } = this.style;
     const inRange = level.index >= lowest && level.index <= highest;
-    if (inRange && (standard || level.index > 0)) return false;
+    if (inRange && (standard || level.index > neckLevel)) return false;
     this.necks ??= this.binNecks();
     return this.necks.get(this.neckBin(x, y))?.some((box) => containsPoint(box, x, y)) ?? false;
   }
@@ -114,8 +150,8 @@ export class RoutingNet {
   private binNecks(): Map<number, Rect[]> {
     const size = 4 * this.style.neckLength;
     const bins = new Map<number, Rect[]>();
-    for (const terminal of this.terminals) {
-      const box = grow(terminal.box, this.style.neckLength);
+    for (const pin of this.terminals.flatMap(({ box, landings }): Rect[] => landings ?? [box])) {
+      const box = grow(pin, this.style.neckLength);
       for (let x = box.x0; x < box.x1 + size; x += size) {
         for (let y = box.y0; y < box.y1 + size; y += size) append(bins, this.neckBin(x, y), box);
       }

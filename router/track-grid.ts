@@ -59,6 +59,8 @@ export class TrackGrid {
   readonly words: Int32Array;
   /** The mean pitch of the two lowest levels: the unit of most costs and distances. */
   readonly pitch: number;
+  /** By node, whether it lies over a matched device. */
+  tolled?: Uint8Array;
   /** Set by `locate`. */
   level: Level;
   track = 0;

@@ -23,6 +23,10 @@ const TYPE_NAMES: Record<string, string> = {
   boolean: "true or false",
 };
 
+export function readSchema(name: string): { definitions: Record<string, { properties: object }> } {
+  return JSON.parse(readFileSync(packagePath("schemas", `${name}.schema.json`), "utf8"));
+}
+
 export function readCheckedYaml<T>(source: Source, schemaName: string, diagnostics: Diagnostics): CheckedYaml<T> {
   const document = parseDocument(source.text, { prettyErrors: false, merge: true });
   const value = plainValue(document, source, diagnostics);
@@ -32,7 +36,7 @@ export function readCheckedYaml<T>(source: Source, schemaName: string, diagnosti
     spanOfNode(document.getIn(path, true)) ??
     (path.length > 0 ? spanOf(path.slice(0, -1)) : { source, offset: 0, length: 1 });
 
-  const schema = JSON.parse(readFileSync(packagePath("schemas", `${schemaName}.schema.json`), "utf8"));
+  const schema = readSchema(schemaName);
   const validate = new Ajv({ allErrors: true, verbose: true, allowUnionTypes: true, validateSchema: false }).compile(
     schema,
   );
@@ -102,6 +106,8 @@ function complaint({ keyword, params, message }: ErrorObject): string {
       return `must be ${params.allowedValue}`;
     case "required":
       return `needs the key "${params.missingProperty}"`;
+    case "dependencies":
+      return `needs the key "${params.missingProperty}" beside "${params.property}"`;
     case "minItems":
       return `needs at least ${params.limit} ${params.limit === 1 ? "entry" : "entries"}`;
     case "maxItems":

@@ -12,6 +12,7 @@ import {
   type Technology,
 } from "../model/technology.js";
 import { readCheckedYaml } from "./checked-yaml.js";
+import { type ProcessEntries, readProcess } from "./load-process.js";
 import { packagePath } from "./package-files.js";
 
 export const TECHNOLOGY_FILE = "tech.yaml";
@@ -33,7 +34,7 @@ interface LayerEntry {
   antenna?: { thickness?: number; cumulative?: boolean; limit: AntennaRule["limit"] };
 }
 
-interface TechnologyFile {
+interface TechnologyFile extends ProcessEntries {
   name: string;
   unitsPerMicron: number;
   grid: number;
@@ -46,7 +47,6 @@ interface TechnologyFile {
   minRowGap?: number;
   cells?: Technology["cells"];
   pinOrders?: Technology["pinOrders"];
-  devices?: { model: string; aliases?: string[]; subcircuit?: boolean }[];
   shorts?: string[];
 }
 
@@ -107,6 +107,7 @@ export function readTechnology(source: Source, diagnostics: Diagnostics): Techno
     const details = { at: spanOf(["routingLayers", index]), hint: suggest(name, metals) };
     diagnostics.error("unknown-layer", `there is no routing layer ${name}`, details);
   }
+  const { process, devices } = readProcess(file, { layers, length, spanOf, diagnostics });
   diagnostics.stopOnErrors();
 
   return {
@@ -121,7 +122,8 @@ export function readTechnology(source: Source, diagnostics: Diagnostics): Techno
     minRowGap: length(file.minRowGap),
     cells: file.cells ?? {},
     pinOrders: file.pinOrders ?? [],
-    devices: (file.devices ?? []).map((device) => ({ aliases: [], subcircuit: false, ...device })),
+    devices,
+    process,
     shorts: file.shorts ?? [],
   };
 }

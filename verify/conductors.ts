@@ -83,8 +83,11 @@ export function collectConductors(design: Design): Conductors {
     const transform = transformOf(instance);
     const placed = (shapes: Shape[]): Shape[] => shapes.map((shape) => transformShape(shape, transform));
     const { pins, obstructions } = instance.master;
-    for (const [pin, { name, shapes }] of pins.entries())
-      add(placed(shapes), instance.nets[pin], id, () => `${plainName(instance.name)}.${name}`);
+    for (const [pin, { name, shapes }] of pins.entries()) {
+      // No library answers for a generated cell, so its shapes are judged one by one.
+      for (const piece of instance.master.generated ? shapes.map((shape) => [shape]) : [shapes])
+        add(placed(piece), instance.nets[pin], id, () => `${plainName(instance.name)}.${name}`);
+    }
     add(placed(obstructions.filter(({ layer }) => layer >= lowestWire)), NO_NET, id);
   }
   return { pieces, layers };

@@ -36,7 +36,8 @@ export function checkConnectivity(design: Design): Violation[] {
     });
   };
   /** The library answers for what its cells hold, and the user for blockages. */
-  const isDrawn = (piece: Piece): boolean => piece.instance < 0 && piece.net !== NO_NET;
+  const isDrawn = (piece: Piece): boolean =>
+    piece.net !== NO_NET && (piece.instance < 0 || instances[piece.instance].master.generated !== undefined);
 
   for (const shapes of layers) {
     const rules = technology.layers[shapes.layer];
@@ -54,7 +55,7 @@ export function checkConnectivity(design: Design): Violation[] {
         const otherShape = shapes.shape(otherId);
         if (other.net === own.net) {
           if (sharesAnEdge(shape, otherShape)) sets.join(shapes.piece(id), shapes.piece(otherId));
-        } else if (isDrawn(own)) {
+        } else if (isDrawn(own) && !(other.net === NO_NET && own.instance >= 0 && other.instance === own.instance)) {
           const needed = Math.max(spacingOfShape(technology, shape), spacingOfShape(technology, otherShape));
           const where = { layer: shape.layer, ...between(shape, otherShape) };
           if (closerThan(shape, otherShape, needed))
@@ -80,7 +81,7 @@ export function checkConnectivity(design: Design): Violation[] {
     );
     if (apart.length === 0) return [];
     const where = pieces[apart[0][0]].sample;
-    const names = apart.flat().map((piece) => pieces[piece].pin?.() ?? "");
+    const names = [...new Set(apart.flat().map((piece) => pieces[piece].pin?.() ?? ""))];
     const message = `net ${plainName(nets[net].name)} is open: no wire joins ${listSome(names, 3)} at ${describePoint(technology, centreOf(where))} to ${pieces[main[0]].pin?.()}`;
     return [{ kind: "open", message, nets: [nets[net].name], where, layer: where.layer }];
   });

@@ -29,7 +29,7 @@ import {
 import { plainName } from "../model/names.js";
 import { describePoint } from "../model/technology.js";
 
-function violation(
+export function violation(
   { technology }: Design,
   kind: Violation["kind"],
   text: string,

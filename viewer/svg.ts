@@ -1,8 +1,8 @@
 /** Draws a design as SVG: cells, each metal layer in its colour, pins with their names, and rings round violations. */
 import { groupBy } from "../model/collections.js";
-import { type Design, outlineOf, rowRect, wiringShapes } from "../model/design.js";
+import { type Design, outlineOf, rowRect, transformOf, wiringShapes } from "../model/design.js";
 import type { Violation } from "../model/findings.js";
-import { centreOf, heightOf, type Rect, type Shape, widthOf } from "../model/geometry.js";
+import { centreOf, heightOf, type Rect, type Shape, transformShape, widthOf } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
 import { clamp } from "../model/numbers.js";
 
@@ -55,7 +55,7 @@ export function* drawSvg(design: Design, violations: readonly Violation[]): Gene
     floorplan.rows.map((row) => rowRect(row, floorplan.site)),
   );
   const placed = groupBy(
-    instances.filter(({ status }) => status !== "unplaced"),
+    instances.filter(({ status, master }) => status !== "unplaced" && !master.generated),
     ({ physical }) => physical,
   );
   yield* group(
@@ -70,12 +70,19 @@ export function* drawSvg(design: Design, violations: readonly Violation[]): Gene
   );
 
   const shapes: Shape[] = [
+    ...instances.flatMap((instance) =>
+      (instance.master.generated?.shapes ?? [])
+        .filter(({ layer }) => layer >= design.routingLayers.lowest || technology.layers[layer].kind === "other")
+        .map((shape) => transformShape(shape, transformOf(instance))),
+    ),
     ...nets.flatMap(({ wiring }) => wiringShapes(wiring)),
     ...ports.flatMap((port) => port.shapes),
   ];
   for (const [layer, rects] of [...groupBy(shapes, (shape) => shape.layer)].sort(([a], [b]) => a - b)) {
     const { name, kind, colour = SPARE_COLOURS[(layer >> 1) % SPARE_COLOURS.length] } = technology.layers[layer];
     if (kind === "routing") yield* group(name, `fill="${colour}" opacity="0.7"`, rects);
+    else if (kind === "other")
+      yield* group(name, `fill="${colour}" opacity="0.8"`, technology.layers[layer].colour ? rects : []);
     else if (instances.length <= MOST_CELLS_WITH_CUTS) yield* group(name, 'fill="#f8fafc"', rects);
   }
   const outlined = (colour: string): string =>

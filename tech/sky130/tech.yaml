@@ -7,13 +7,34 @@ grid: 0.005
 outline: [235, 4]
 
 layers:
-  - { name: nwell, gds: { drawing: [64, 20], pin: [64, 16], label: [64, 5] }, width: 0.84, spacing: 1.27 }
+  - { name: dnwell, gds: { drawing: [64, 18] }, colour: "#365314", width: 3, spacing: 6.3 }
+  - name: nwell
+    gds: { drawing: [64, 20], pin: [64, 16], label: [64, 5] }
+    colour: "#334155"
+    width: 0.84
+    spacing: 1.27
   - { name: pwell, gds: { drawing: [64, 44], pin: [122, 16], label: [64, 59] } }
-  - { name: diff, gds: { drawing: [65, 20] }, width: 0.15, spacing: 0.27 }
-  - { name: tap, gds: { drawing: [65, 44] }, width: 0.15, spacing: 0.27 }
+  - { name: diff, gds: { drawing: [65, 20] }, colour: "#15803d", width: 0.15, spacing: 0.27 }
+  - { name: tap, gds: { drawing: [65, 44] }, colour: "#a16207", width: 0.15, spacing: 0.27 }
   - { name: nsdm, gds: { drawing: [93, 44] }, width: 0.38, spacing: 0.38 }
   - { name: psdm, gds: { drawing: [94, 20] }, width: 0.38, spacing: 0.38 }
-  - { name: poly, gds: { drawing: [66, 20], pin: [66, 16], label: [66, 5] }, width: 0.15, spacing: 0.21 }
+  - { name: lvtn, gds: { drawing: [125, 44] }, width: 0.38, spacing: 0.38 }
+  - { name: hvtp, gds: { drawing: [78, 44] }, width: 0.38, spacing: 0.38 }
+  - { name: hvi, gds: { drawing: [75, 20] }, width: 0.6, spacing: 0.7 }
+  - { name: hvntm, gds: { drawing: [125, 20] }, width: 0.7, spacing: 0.7 }
+  - { name: rpm, gds: { drawing: [86, 20] }, width: 1.27, spacing: 0.84 }
+  - { name: urpm, gds: { drawing: [79, 20] }, width: 1.27, spacing: 0.84 }
+  - { name: npc, gds: { drawing: [95, 20] }, width: 0.27, spacing: 0.27 }
+  - { name: polyres, gds: { drawing: [66, 13] } }
+  - { name: diodeid, gds: { drawing: [81, 23] } }
+  - { name: pnpid, gds: { drawing: [82, 44] } }
+  - { name: subcut, gds: { drawing: [81, 53] } }
+  - { name: capm, gds: { drawing: [89, 44] }, colour: "#e2e8f0", width: 1, spacing: 0.84 }
+  - name: poly
+    gds: { drawing: [66, 20], pin: [66, 16], label: [66, 5] }
+    colour: "#dc2626"
+    width: 0.15
+    spacing: 0.21
   - { name: licon1, kind: cut, gds: { drawing: [66, 44] }, width: 0.17, spacing: 0.17 }
 
   - name: li1
@@ -161,10 +182,163 @@ pinOrders:
   - { cells: ["sky130_fd_sc_hd__lpflow_isobufsrc*"], pins: [X, SLEEP, A] }
   - { cells: ["sky130_fd_sc_hd__*"] }
 
+pcells:
+  layers:
+    well: nwell
+    deepWell: dnwell
+    active: diff
+    tap: tap
+    nImplant: nsdm
+    pImplant: psdm
+    poly: poly
+    contact: licon1
+    polyContactMask: npc
+    thickOxide: hvi
+    capacitorPlate: capm
+    resistorMarker: polyres
+    diodeMarker: diodeid
+    bipolarMarker: pnpid
+    substrateMarker: subcut
+    strap: met1
+  capacitorMetal: met3
+  rules:
+    gateEndCap: 0.13
+    activeOverhang: 0.25
+    polyToActive: 0.075
+    contactToGate: 0.055
+    activeAroundContact: 0.06
+    tapAroundContact: 0.12
+    polyAroundContact: 0.05
+    polyPastContact: 0.08
+    metalPastContact: 0.08
+    polyContactToActive: 0.235
+    maskAroundPolyContact: 0.1
+    implantAroundActive: 0.125
+    activeSpacing: 0.27
+    wellAroundActive: 0.18
+    wellToActive: 0.34
+    wellToTap: 0.13
+    wellSpacing: 1.27
+    thickOxideAroundActive: 0.185
+    thickOxideToWell: 0.7
+    deepWellOverWell: 1.03
+    wellPastDeepWell: 0.4
+    deepWellToWell: 4.5
+    # Extractors join taps that are closer than 1.1, whatever marker lies between them.
+    substrateMarkerToTap: 1.1
+    resistorSpacing: 0.48
+    resistorHead: 2.08
+    resistorSlotWidth: 0.19
+    resistorSlotLength: 2
+    resistorSlotSpacing: 0.51
+    metalAroundPlate: 0.14
+    plateToVia: 0.14
+    plateToMetal: 1.34
+    emitterToBase: 0.345
+    baseWidth: 0.36
+    collectorWidth: 0.505
+    widestFinger: 12
+    narrowestFold: 1
+    longestDummy: 0.5
+    supplyWidth: 0.8
+  thickOxideRules: { activeSpacing: 0.3, wellAroundActive: 0.33, wellToActive: 0.43, wellToTap: 0.43, wellSpacing: 2 }
+
 devices:
-  - { model: sky130_fd_pr__nfet_01v8, aliases: [nfet_01v8], subcircuit: true }
-  - { model: sky130_fd_pr__nfet_01v8_lvt, aliases: [nfet_01v8_lvt], subcircuit: true }
-  - { model: sky130_fd_pr__pfet_01v8, aliases: [pfet_01v8], subcircuit: true }
-  - { model: sky130_fd_pr__pfet_01v8_hvt, aliases: [pfet_01v8_hvt], subcircuit: true }
-  - { model: sky130_fd_pr__pfet_01v8_lvt, aliases: [pfet_01v8_lvt], subcircuit: true }
+  - &nfet
+    model: sky130_fd_pr__nfet_01v8
+    aliases: [nfet_01v8]
+    subcircuit: true
+    pcell: mosfet
+    width: [0.42, 100000]
+    length: [0.15, 100]
+  - { <<: *nfet, model: sky130_fd_pr__nfet_01v8_lvt, aliases: [nfet_01v8_lvt], marks: { lvtn: 0.18 } }
+  - <<: *nfet
+    model: sky130_fd_pr__nfet_g5v0d10v5
+    aliases: [nfet_g5v0d10v5]
+    thickOxide: true
+    length: [0.5, 100]
+    marks: { hvntm: 0.185 }
+  - &pfet { <<: *nfet, model: sky130_fd_pr__pfet_01v8, aliases: [pfet_01v8], type: p }
+  - { <<: *pfet, model: sky130_fd_pr__pfet_01v8_hvt, aliases: [pfet_01v8_hvt], marks: { hvtp: 0.18 } }
+  - <<: *pfet
+    model: sky130_fd_pr__pfet_01v8_lvt
+    aliases: [pfet_01v8_lvt]
+    length: [0.35, 100]
+    marks: { lvtn: 0.18 }
+  - { <<: *pfet, model: sky130_fd_pr__pfet_g5v0d10v5, aliases: [pfet_g5v0d10v5], thickOxide: true, length: [0.5, 100] }
+
+  - &varactor
+    model: sky130_fd_pr__cap_var_lvt
+    aliases: [cap_var_lvt]
+    subcircuit: true
+    pcell: varactor
+    width: [1, 100]
+    length: [0.18, 100]
+    marks: { lvtn: 0.18 }
+    rules: { contactToGate: 0.25, activeAroundContact: 0.12, wellAroundActive: 0.76 }
+  - { <<: *varactor, model: sky130_fd_pr__cap_var_hvt, aliases: [cap_var_hvt], marks: { hvtp: 0.18 } }
+  - model: sky130_fd_pr__cap_mim_m3_1
+    aliases: [cap_mim_m3_1]
+    subcircuit: true
+    pcell: capacitor
+    width: [1, 1000]
+    length: [1, 1000]
+
+  - &high
+    model: sky130_fd_pr__res_high_po
+    aliases: [res_high_po]
+    subcircuit: true
+    pcell: resistor
+    type: p
+    width: [0.35, 100]
+    length: [0.5, 100000]
+    marks: { rpm: 0.2, npc: 0.095, psdm: 0.11 }
+  - { <<: *high, model: sky130_fd_pr__res_high_po_0p35, aliases: [res_high_po_0p35], width: 0.35 }
+  - { <<: *high, model: sky130_fd_pr__res_high_po_0p69, aliases: [res_high_po_0p69], width: 0.69 }
+  - { <<: *high, model: sky130_fd_pr__res_high_po_1p41, aliases: [res_high_po_1p41], width: 1.41 }
+  - { <<: *high, model: sky130_fd_pr__res_high_po_2p85, aliases: [res_high_po_2p85], width: 2.85 }
+  - { <<: *high, model: sky130_fd_pr__res_high_po_5p73, aliases: [res_high_po_5p73], width: 5.73 }
+  - &xhigh
+    model: sky130_fd_pr__res_xhigh_po
+    aliases: [res_xhigh_po]
+    subcircuit: true
+    pcell: resistor
+    type: p
+    width: [0.35, 100]
+    length: [0.5, 100000]
+    marks: { urpm: 0.2, npc: 0.095, psdm: 0.11 }
+  - { <<: *xhigh, model: sky130_fd_pr__res_xhigh_po_0p35, aliases: [res_xhigh_po_0p35], width: 0.35 }
+  - { <<: *xhigh, model: sky130_fd_pr__res_xhigh_po_0p69, aliases: [res_xhigh_po_0p69], width: 0.69 }
+  - { <<: *xhigh, model: sky130_fd_pr__res_xhigh_po_1p41, aliases: [res_xhigh_po_1p41], width: 1.41 }
+  - { <<: *xhigh, model: sky130_fd_pr__res_xhigh_po_2p85, aliases: [res_xhigh_po_2p85], width: 2.85 }
+  - { <<: *xhigh, model: sky130_fd_pr__res_xhigh_po_5p73, aliases: [res_xhigh_po_5p73], width: 5.73 }
+
+  - &pnp
+    model: sky130_fd_pr__pnp_05v5_W0p68L0p68
+    aliases: [pnp_05v5_W0p68L0p68]
+    subcircuit: true
+    pcell: pnp
+    type: p
+    width: 0.68
+    length: 0.68
+  - { <<: *pnp, model: sky130_fd_pr__pnp_05v5_W3p40L3p40, aliases: [pnp_05v5_W3p40L3p40], width: 3.4, length: 3.4 }
+
+  - &diode
+    model: sky130_fd_pr__diode_pw2nd_05v5
+    aliases: [diode_pw2nd_05v5]
+    subcircuit: true
+    pcell: diode
+    diodeUnits: { area: 1e12, perimeter: 1e6 }
+    width: [0.45, 25]
+    length: [0.45, 1000]
+  - { <<: *diode, model: sky130_fd_pr__diode_pw2nd_05v5_lvt, aliases: [diode_pw2nd_05v5_lvt], marks: { lvtn: 0.18 } }
+  - <<: *diode
+    model: sky130_fd_pr__diode_pw2nd_11v0
+    aliases: [diode_pw2nd_11v0]
+    thickOxide: true
+    marks: { hvntm: 0.185 }
+  - &pdiode { <<: *diode, model: sky130_fd_pr__diode_pd2nw_05v5, aliases: [diode_pd2nw_05v5], type: p }
+  - { <<: *pdiode, model: sky130_fd_pr__diode_pd2nw_05v5_lvt, aliases: [diode_pd2nw_05v5_lvt], marks: { lvtn: 0.18 } }
+  - { <<: *pdiode, model: sky130_fd_pr__diode_pd2nw_05v5_hvt, aliases: [diode_pd2nw_05v5_hvt], marks: { hvtp: 0.18 } }
+  - { <<: *pdiode, model: sky130_fd_pr__diode_pd2nw_11v0, aliases: [diode_pd2nw_11v0], thickOxide: true }
 shorts: [short]

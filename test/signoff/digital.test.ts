@@ -38,8 +38,8 @@ blockages: [{ box: [30, 6, 30.5, 10] }, { box: [60, 8, 66, 13], layers: [met1, m
   });
 
   describe("the accumulator example", () => {
-    let built;
-    let def;
+    let built: Awaited<ReturnType<typeof signedOff>>;
+    let def = "";
     beforeAll(async () => {
       built = await signedOff(`${ROOT}/examples/accumulator.v`, { constraints: `${ROOT}/examples/accumulator.yaml` });
       def = built.text("def");

@@ -1,0 +1,383 @@
+/** Flattens a SPICE design into devices and library cells. Letter case does not matter; a name's first spelling stays. */
+import type { Deck, Definition, Statement } from "../../formats/spice-deck.js";
+import { isNumber, ParameterScope, type Value } from "../../formats/spice-values.js";
+import type { CircuitCell, CircuitNetlist, Device } from "../../model/circuit-netlist.js";
+import { DisjointSets, groupBy, range } from "../../model/collections.js";
+import type { Diagnostics } from "../../model/diagnostics.js";
+import type { Library, Master } from "../../model/library.js";
+import { matchesAny, nameOfIdentifier, plainName, suggest } from "../../model/names.js";
+import { type DeviceKind, type DrawableModel, TERMINALS } from "../../model/process.js";
+import type { Technology } from "../../model/technology.js";
+import type { Constraints } from "../constraints.js";
+import type { Given } from "../library.js";
+import { ModelMap } from "./device-models.js";
+import { MOST_UNITS, SizeReader } from "./device-sizes.js";
+import { findTop, isAmmeter, isStimulus } from "./spice-top.js";
+
+interface Context {
+  technology: Technology;
+  library: Library;
+  constraints: Constraints;
+}
+
+/** One instance of a subcircuit. */
+interface Frame {
+  definition: Definition;
+  path: string;
+  /** By lower-case name. */
+  nets: Map<string, number>;
+  scope: ParameterScope;
+  copies: number;
+  parent?: Frame;
+}
+
+const KINDS_BY_LETTER: Record<string, DeviceKind> = {
+  m: "mosfet",
+  r: "resistor",
+  c: "capacitor",
+  q: "pnp",
+  d: "diode",
+};
+const MOST_INSTANCES = 1_000_000;
+const DEEPEST_HIERARCHY = 200;
+
+/** A bit of a bus keeps its index; any other bracket or slash is a letter of the name. */
+function modelName(word: string): string {
+  const bit = /^(.+)(\[\d+\])$/.exec(word);
+  return bit ? nameOfIdentifier(bit[1]) + bit[2] : nameOfIdentifier(word);
+}
+
+export function elaborateSpice(deck: Deck, top: Given | undefined, context: Context): CircuitNetlist {
+  return new Elaboration(deck, context).run(top);
+}
+
+class Elaboration {
+  private readonly diagnostics: Diagnostics;
+  private readonly models: ModelMap;
+  private readonly masters: Map<string, Master>;
+  private readonly sizes: SizeReader;
+  private readonly outermost: ParameterScope;
+  private readonly netNames: string[] = [];
+  private readonly joins = new DisjointSets();
+  private readonly globals = new Map<string, number>();
+  private readonly devices: (Omit<Device, "nets"> & { nets: number[] })[] = [];
+  private readonly cells: (Omit<CircuitCell, "nets"> & { nets: (number | undefined)[] })[] = [];
+  /** Devices and cells, the faulty ones too. */
+  private readonly leaves: { name: string }[] = [];
+  private visited = 0;
+
+  constructor(
+    private readonly deck: Deck,
+    private readonly context: Context,
+  ) {
+    const { technology, library, constraints } = context;
+    this.diagnostics = constraints.diagnostics;
+    this.models = new ModelMap(technology, constraints);
+    this.masters = new Map([...library.masters].map(([name, master]) => [name.toLowerCase(), master]));
+    this.outermost = new ParameterScope(this.diagnostics, deck.outside.parameters);
+    const scale = deck.scale ? this.outermost.evaluate(deck.scale) : 1;
+    const perFinger = constraints.file.netlist?.width === "per-finger";
+    this.sizes = new SizeReader(technology, { scale, perFinger }, this.diagnostics);
+  }
+
+  run(given: Given | undefined): CircuitNetlist {
+    const { diagnostics, joins, netNames } = this;
+    const definition = findTop(this.deck, given, (name) => this.isLeaf(name), diagnostics);
+    const scope = new ParameterScope(diagnostics, definition.parameters, this.outermost);
+    const frame: Frame = { definition, path: "", nets: new Map(), scope, copies: 1 };
+    const marked = [...definition.directions.values()].map(({ net }) => net);
+    const ports = (definition.ports.length > 0 ? definition.ports : marked).map((word) => ({
+      name: modelName(word.text),
+      direction: definition.directions.get(word.text.toLowerCase())?.direction ?? "inout",
+      at: word.at,
+      net: this.netOf(word, frame),
+    }));
+    this.descend(frame);
+    this.models.reportUnused(this.leaves, definition.name.text);
+    // A global net reaches the block from outside, so it needs a pin.
+    for (const net of this.globals.values()) {
+      if (!ports.some((port) => joins.find(port.net) === joins.find(net)))
+        ports.push({ name: netNames[joins.find(net)], direction: "inout", at: definition.name.at, net });
+    }
+    for (const [first, second] of groupBy(ports, ({ net }) => joins.find(net)).values()) {
+      if (!second) continue;
+      const message =
+        first.net === second.net
+          ? `port ${first.name} is listed twice`
+          : `ports ${first.name} and ${second.name} are joined`;
+      diagnostics.error("shorted-ports", plainName(message), {
+        at: second.at,
+        hint: "a net has one name in a layout, so keep one of them",
+      });
+    }
+    if (this.leaves.length === 0)
+      diagnostics.error("no-module", `${definition.name.text} holds no device`, { at: definition.name.at });
+    diagnostics.stopOnErrors();
+    if (ports.length === 0)
+      diagnostics.warning("no-ports", `${definition.name.text} has no ports, so its layout has no pins`, {
+        at: definition.name.at,
+      });
+
+    const nameOf = (net: number): string => netNames[joins.find(net)];
+    return {
+      name: definition.name.text,
+      ports: ports.map(({ name, direction, at }) => ({ name, direction, at })),
+      devices: this.devices.map((device) => ({ ...device, nets: device.nets.map(nameOf) })),
+      cells: this.cells.map((cell) => ({
+        ...cell,
+        nets: cell.nets.map((net) => (net === undefined ? undefined : nameOf(net))),
+      })),
+      aliases: new Map(
+        netNames.flatMap((name, net) => (joins.find(net) === net ? [] : [[name, nameOf(net)] as const])),
+      ),
+      readings: [...this.sizes.readings.values()],
+    };
+  }
+
+  private isLeaf(name: string): boolean {
+    const lower = name.toLowerCase();
+    return (
+      this.models.find(name) !== undefined || this.masters.has(lower) || this.context.technology.shorts.includes(lower)
+    );
+  }
+
+  private newNet(name: string): number {
+    this.netNames.push(name);
+    return this.joins.add();
+  }
+
+  private netOf({ text }: Value, frame: Frame): number {
+    const key = text.toLowerCase();
+    const isGlobal = key === "0" || key.endsWith("!") || this.deck.globals.has(key);
+    const nets = isGlobal && !frame.nets.has(key) ? this.globals : frame.nets;
+    if (!nets.has(key)) nets.set(key, this.newNet((isGlobal ? "" : frame.path) + modelName(text)));
+    return nets.get(key) as number;
+  }
+
+  private descend(frame: Frame): void {
+    const { diagnostics } = this;
+    const seen = new Set<string>();
+    for (const statement of frame.definition.statements) {
+      const { name, words } = statement;
+      const { at } = name;
+      if (++this.visited > MOST_INSTANCES)
+        diagnostics.fail("too-large", `the design has more than ${MOST_INSTANCES} instances`, { at });
+      if (seen.has(name.text.toLowerCase()))
+        diagnostics.error("redeclared", `there are two elements named ${name.text}`, { at });
+      seen.add(name.text.toLowerCase());
+      if (isAmmeter(statement)) this.joins.join(this.netOf(words[0], frame), this.netOf(words[1], frame));
+      else if (name.text.startsWith("."))
+        diagnostics.error("unsupported", "lcomp cannot choose between the branches of .if", {
+          at,
+          hint: "keep the one that is meant",
+        });
+      else if (isStimulus(statement)) {
+        const hint = "make its net a port and move it to the test bench, or name the design with --top";
+        diagnostics.error("unsupported", `${name.text} is a source, which has no layout`, { at, hint });
+      } else this.addElement(statement, frame);
+    }
+  }
+
+  /** Elements are known by their model, not by their first letter. */
+  private addElement(statement: Statement, frame: Frame): void {
+    const { parameters } = statement;
+    const name = frame.path + modelName(statement.name.text);
+    const words = statement.words.map((word) => ({ ...word, text: word.text.replace(/^\$\[(.*)\]$/, "$1") }));
+    const bare = ({ text }: Value): string => text.replace(/^\//, "").toLowerCase();
+    const isKnown = (word: Value): boolean => this.isLeaf(bare(word)) || this.deck.definitions.has(bare(word));
+    // Only values may follow the model; any other word there is a model that is not known.
+    const index = words.findLastIndex(
+      (word) => isKnown(word) || !(isNumber(word.text) || /^(['{]|off$)/i.test(word.text)),
+    );
+    const named = parameters.get("model") ?? parameters.get(".model");
+    const word = named ?? (index >= 0 && isKnown(words[index]) ? words[index] : undefined);
+    const nets = word && !named ? words.slice(0, index) : words;
+    const key = word ? bare(word) : "";
+    const [definition, master] = [this.deck.definitions.get(key), this.masters.get(key)];
+    if (word && definition && !this.isLeaf(key)) return void this.addInstance(name, statement, nets, definition, frame);
+    if (this.context.technology.shorts.includes(key) && nets.length >= 2)
+      return void this.joins.join(this.netOf(nets[0], frame), this.netOf(nets[1], frame));
+
+    this.leaves.push({ name });
+    const override = this.models.overrideOf(name);
+    const model = this.models.find(override.model ?? key);
+    if (master) this.addCell(name, statement, nets, master, frame);
+    else if (model) {
+      const ownNets = word || this.isIdeal(statement) ? nets : words.slice(0, index);
+      const terminals = this.terminalsOf(
+        name,
+        statement,
+        this.isIdeal(statement) && !word ? nets.slice(0, 2) : ownNets,
+        model,
+        override.bulk,
+      );
+      const evaluate = (value: Value): number => frame.scope.evaluate(value, parameters);
+      const sizes = this.sizes.read({
+        name,
+        model,
+        at: statement.name.at,
+        parameters,
+        evaluate,
+        copies: frame.copies,
+        override,
+      });
+      if (sizes && terminals)
+        this.devices.push({
+          name,
+          model,
+          nets: terminals.map((net) => this.netOf(net, frame)),
+          ...sizes,
+          at: statement.name.at,
+        });
+    } else if (!override.model) this.refuse(name, statement, words[index]);
+  }
+
+  private isIdeal({ name, words, parameters }: Statement): boolean {
+    const isValue = (text: string): boolean =>
+      isNumber(text) || /^['{]/.test(text) || !(parameters.has("l") || parameters.has("w"));
+    return /^[rcl]/i.test(name.text) && (words.length === 2 || (words.length === 3 && isValue(words[2].text)));
+  }
+
+  private refuse(name: string, statement: Statement, word: Value | undefined): void {
+    const letter = statement.name.text.toLowerCase().replace(/^x(?=[mrcqd])/, "")[0];
+    const kind = KINDS_BY_LETTER[letter];
+    const shown = plainName(name);
+    if (this.isIdeal(statement) || !word) {
+      const sizes = kind === "capacitor" ? "w: WIDTH, l: LENGTH" : "l: LENGTH, bulk: NET";
+      const hint =
+        kind &&
+        `say what to draw: map: { instances: { ${shown}: { model: ${this.models.likely("", kind)}, ${sizes} } } }`;
+      this.diagnostics.error("ideal-element", `${shown} is an ideal element, which has no layout`, {
+        at: statement.name.at,
+        hint,
+      });
+      return;
+    }
+    const { technology, library } = this.context;
+    const isCell = technology.pinOrders.some(({ cells }) => matchesAny(cells, word.text));
+    const mapping = `map it to one of ${technology.name}: map: { models: { ${word.text}: ${this.models.likely(word.text, kind)} } }`;
+    const others = (): string | undefined =>
+      suggest(word.text, [...this.deck.definitions.keys(), ...library.masters.keys()]);
+    const hint =
+      isCell && library.masters.size === 0
+        ? "it is a library cell: name the library with --library PATH"
+        : kind && !isCell
+          ? mapping
+          : (others() ?? "define it, .include its file, or name its library with --library PATH");
+    this.diagnostics.error("unknown-model", `${shown} uses ${word.text}, which is no known model, subcircuit or cell`, {
+      at: word.at,
+      hint,
+    });
+  }
+
+  private terminalsOf(
+    name: string,
+    statement: Statement,
+    nets: Value[],
+    model: DrawableModel,
+    bulk?: string,
+  ): Value[] | undefined {
+    const wanted = TERMINALS[model.pcell];
+    const sub =
+      statement.parameters.get("sub") ?? (bulk === undefined ? undefined : { text: bulk, at: statement.name.at });
+    // CDL puts a value where SPICE has the third net, and gives a bipolar's substrate, which is the collector, once more.
+    const valued = statement.words.some(({ text }) => text.startsWith("$[")) && /^[rc]/i.test(statement.name.text);
+    const own = valued ? nets.slice(0, 2) : model.pcell === "pnp" && nets.length === 4 ? nets.slice(0, 3) : nets;
+    const all = sub && own.length === wanted.length - 1 ? [...own, sub] : own;
+    if (all.length === wanted.length) return all;
+    const hint =
+      all.length === wanted.length - 1
+        ? `add the last, or map: { instances: { ${plainName(name)}: { bulk: NET } } }`
+        : undefined;
+    const message = `${plainName(name)} has ${all.length} nets, but ${model.model} has ${wanted.length}: ${wanted.join(", ")}`;
+    return void this.diagnostics.error("wrong-pins", message, { at: statement.name.at, hint });
+  }
+
+  /** By position, or by name as in CDL's `$PINS A=net`. */
+  private bind(
+    name: string,
+    statement: Statement,
+    nets: Value[],
+    ports: string[],
+    owner: string,
+  ): (Value | undefined)[] | undefined {
+    if (nets.length === ports.length) return nets;
+    const named = ports.map((port) => statement.parameters.get(port.toLowerCase()));
+    if (nets.length === 0 && named.some(Boolean)) return named;
+    const message = `${plainName(name)} has ${nets.length} nets, but ${owner} has ${ports.length}: ${ports.join(" ")}`;
+    return void this.diagnostics.error("wrong-pins", message, { at: statement.name.at });
+  }
+
+  private copiesOf({ parameters }: Statement, frame: Frame): number {
+    const value = parameters.get("m");
+    const copies = value ? frame.scope.evaluate(value, parameters) : 1;
+    if (Number.isInteger(copies) && copies >= 1 && copies * frame.copies <= MOST_UNITS) return copies * frame.copies;
+    if (!Number.isNaN(copies))
+      this.diagnostics.error("bad-size", `m must be a whole number from 1 to ${MOST_UNITS}`, { at: value?.at });
+    return 1;
+  }
+
+  private addCell(name: string, statement: Statement, nets: Value[], master: Master, frame: Frame): void {
+    const key = master.name.toLowerCase();
+    const { at } = statement.name;
+    const order =
+      this.deck.definitions.get(key)?.ports.map(({ text }) => text) ?? this.context.library.subcircuits.get(key)?.ports;
+    if (!order) {
+      const hint = "add the library's CDL or SPICE file to --library";
+      return void this.diagnostics.error("wrong-pins", `nothing gives the order of the pins of ${master.name}`, {
+        at,
+        hint,
+      });
+    }
+    const bound = this.bind(name, statement, nets, order, master.name);
+    const copies = this.copiesOf(statement, frame);
+    const comparable = (pin: string): string => pin.toLowerCase().replace("<", "[").replace(">", "]");
+    const byPin = master.pins.map(
+      (pin) => bound?.[order.findIndex((port) => comparable(port) === comparable(pin.name))],
+    );
+    for (const copy of bound ? range(copies) : [])
+      this.cells.push({
+        name: copies > 1 ? `${name}.${copy + 1}` : name,
+        master,
+        nets: byPin.map((net) => net && this.netOf(net, frame)),
+        at,
+      });
+  }
+
+  private addInstance(name: string, statement: Statement, nets: Value[], definition: Definition, frame: Frame): void {
+    const { at } = statement.name;
+    const { text } = definition.name;
+    let depth = 0;
+    for (let above: Frame | undefined = frame; above; above = above.parent, depth++)
+      if (above.definition === definition)
+        this.diagnostics.fail("recursive-module", `subcircuit ${text} contains itself`, { at });
+    if (depth > DEEPEST_HIERARCHY)
+      this.diagnostics.fail("too-large", `subcircuits are nested more than ${DEEPEST_HIERARCHY} deep`, { at });
+    if (definition.statements.length === 0) {
+      const hint = "define what is in it, or map it to a model: map: { models: { ... } }";
+      this.diagnostics.warning("empty-subcircuit", `subcircuit ${text} is empty, so nothing is drawn for it`, {
+        at,
+        hint,
+      });
+    }
+    const bound = this.bind(
+      name,
+      statement,
+      nets,
+      definition.ports.map((port) => port.text),
+      text,
+    );
+    if (!bound) return;
+    const inner = new Map<string, number>();
+    for (const [index, port] of definition.ports.entries()) {
+      const outer = bound[index] && this.netOf(bound[index], frame);
+      const net = this.newNet(`${name}/${modelName(port.text)}`);
+      for (const other of [outer, inner.get(port.text.toLowerCase())])
+        if (other !== undefined) this.joins.join(net, other);
+      inner.set(port.text.toLowerCase(), net);
+    }
+    const scope = new ParameterScope(this.diagnostics, definition.parameters, frame.scope, statement.parameters);
+    const copies = definition.parameters.has("m") ? frame.copies : this.copiesOf(statement, frame);
+    this.descend({ definition, path: `${name}/`, nets: inner, scope, copies, parent: frame });
+  }
+}

@@ -1,0 +1,70 @@
+/** Reads all that a command is given: constraints, technology, library, netlist and floorplan. */
+import { type DefFile, readDef } from "../formats/def-reader.js";
+import type { CircuitNetlist } from "../model/circuit-netlist.js";
+import type { Diagnostics } from "../model/diagnostics.js";
+import type { Library } from "../model/library.js";
+import type { Netlist } from "../model/netlist.js";
+import type { Technology } from "../model/technology.js";
+import { asGateNetlist, isSpiceFile, readCircuit } from "./analog/circuit-input.js";
+import { Constraints } from "./constraints.js";
+import { readSource } from "./input-files.js";
+import { type Given, loadLibrary } from "./library.js";
+import { readNetlist } from "./netlist-input.js";
+
+export interface InputOptions {
+  netlists: string[];
+  constraints?: string;
+  top?: string;
+  tech?: string;
+  library?: string[];
+  floorplan?: string;
+  keepPlacement?: boolean;
+}
+
+export interface Inputs {
+  constraints: Constraints;
+  technology: Technology;
+  library: Library;
+  netlist: Netlist | CircuitNetlist;
+  /** For a SPICE netlist, even one of library cells alone. */
+  circuit?: CircuitNetlist;
+  def?: DefFile;
+}
+
+const given = (value: string | undefined): Given | undefined => (value === undefined ? undefined : { value });
+
+export function readInputs(options: InputOptions, diagnostics: Diagnostics): Inputs {
+  const constraints = new Constraints(options.constraints, diagnostics);
+  const libraries = options.library?.length ? options.library.map((value) => ({ value })) : constraints.libraries;
+  const isSpice = options.netlists.some(isSpiceFile);
+  const { technology, library } = loadLibrary(
+    libraries,
+    given(options.tech) ?? constraints.technology,
+    diagnostics,
+    isSpice,
+  );
+  const top = given(options.top) ?? constraints.each(constraints.file.top, "top")[0];
+  const circuit = isSpice ? readCircuit(options.netlists, top, { library, technology, constraints }) : undefined;
+  const read = circuit
+    ? { netlist: asGateNetlist(circuit, constraints) ?? circuit, def: undefined }
+    : readNetlist(options.netlists, top, { library, technology, diagnostics });
+  const def =
+    options.floorplan === undefined
+      ? read.def
+      : readDef(readSource(options.floorplan, diagnostics), technology, diagnostics);
+  if (options.floorplan !== undefined && !def?.die)
+    diagnostics.error("bad-floorplan", `${options.floorplan} has no DIEAREA`);
+  if (options.keepPlacement && read.netlist === circuit)
+    diagnostics.error("usage", "--keep-placement is for blocks of standard cells");
+  else if (options.keepPlacement && !(def?.die && def.components.some(({ place }) => place))) {
+    diagnostics.error("usage", "--keep-placement needs a placed DEF, as the netlist or as --floorplan");
+  }
+  const { utilization, aspect, margin, width, height } = constraints.file.floorplan ?? {};
+  if (def?.die && [utilization, aspect, margin, width, height].some((value) => value !== undefined)) {
+    diagnostics.warning("overruled", `the die comes from ${def.source.path}, not from these keys`, {
+      at: constraints.at("floorplan"),
+    });
+  }
+  diagnostics.stopOnErrors();
+  return { constraints, technology, library, netlist: read.netlist, circuit, def };
+}

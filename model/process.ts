@@ -1,0 +1,115 @@
+/** What a technology tells the device generators: which layer plays which part, and the rules between the parts. */
+
+export const ROLES = [
+  "well",
+  "deepWell",
+  "active",
+  "tap",
+  "nImplant",
+  "pImplant",
+  "poly",
+  "contact",
+  "polyContactMask",
+  "thickOxide",
+  "capacitorPlate",
+  "resistorMarker",
+  "diodeMarker",
+  "bipolarMarker",
+  "substrateMarker",
+  "strap",
+] as const;
+export type Role = (typeof ROLES)[number];
+
+/** schemas/technology.schema.json says what each one is. A layer's own width and spacing are with the layer. */
+export interface DeviceRules {
+  gateEndCap: number;
+  activeOverhang: number;
+  polyToActive: number;
+  contactToGate: number;
+  activeAroundContact: number;
+  tapAroundContact: number;
+  polyAroundContact: number;
+  polyPastContact: number;
+  metalPastContact: number;
+  polyContactToActive: number;
+  maskAroundPolyContact: number;
+  implantAroundActive: number;
+  activeSpacing: number;
+  wellAroundActive: number;
+  wellToActive: number;
+  wellToTap: number;
+  wellSpacing: number;
+  thickOxideAroundActive: number;
+  thickOxideToWell: number;
+  deepWellOverWell: number;
+  wellPastDeepWell: number;
+  deepWellToWell: number;
+  substrateMarkerToTap: number;
+  resistorSpacing: number;
+  resistorHead: number;
+  resistorSlotWidth: number;
+  resistorSlotLength: number;
+  resistorSlotSpacing: number;
+  metalAroundPlate: number;
+  plateToVia: number;
+  plateToMetal: number;
+  emitterToBase: number;
+  baseWidth: number;
+  collectorWidth: number;
+  widestFinger: number;
+  narrowestFold: number;
+  longestDummy: number;
+  supplyWidth: number;
+}
+
+export interface Process {
+  layers: Partial<Record<Role, number>>;
+  /** The metal under a capacitor's plate. */
+  capacitorMetal?: number;
+  rules: DeviceRules;
+  thickOxideRules: DeviceRules;
+}
+
+export type DeviceKind = "mosfet" | "varactor" | "resistor" | "capacitor" | "pnp" | "diode";
+
+export interface SizeLimits {
+  least: number;
+  most: number;
+}
+
+export interface DeviceModel {
+  model: string;
+  aliases: string[];
+  /** Whether simulators know the model as a subcircuit. */
+  subcircuit: boolean;
+  /** The pcell that draws it. */
+  pcell?: DeviceKind;
+  /** Of the diffusion. */
+  type: "n" | "p";
+  thickOxide: boolean;
+  /** Equal limits mean that the model's name gives the size. */
+  width: SizeLimits;
+  length: SizeLimits;
+  /** Implants and masks that make this model what it is, and how far each reaches past the device. */
+  marks: { layer: number; around: number }[];
+  /** What a diode's area and perimeter are written in: so many to the square micrometre, and to the micrometre. */
+  diodeUnits: { area: number; perimeter: number };
+  /** Rules that differ for this model. */
+  rules: Partial<DeviceRules>;
+}
+
+export type DrawableModel = DeviceModel & { pcell: DeviceKind };
+
+/** In netlist order. */
+export const TERMINALS: Record<DeviceKind, readonly string[]> = {
+  mosfet: ["drain", "gate", "source", "bulk"],
+  varactor: ["gate", "well", "substrate"],
+  resistor: ["a", "b", "bulk"],
+  capacitor: ["top", "bottom"],
+  pnp: ["collector", "base", "emitter"],
+  diode: ["anode", "cathode"],
+};
+
+export function rulesFor(process: Process, model: Pick<DeviceModel, "thickOxide" | "rules">): DeviceRules {
+  return { ...(model.thickOxide ? process.thickOxideRules : process.rules), ...model.rules };
+}

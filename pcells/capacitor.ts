@@ -1,0 +1,261 @@
+/**
+ * Metal-insulator-metal capacitors in a grid. Copies of one device share a bottom plate and need no metal below it, so they
+ * may lie over other devices. In an array of several, each unit drops to an upright track beneath its column, and the
+ * tracks meet buses below the array. Top plates that all have one net form a mesh instead.
+ */
+import { groupBy, range } from "../model/collections.js";
+import { boundsOf, grow, heightOf, intersect, onLayer, type Rect, subtract } from "../model/geometry.js";
+import { ArrayWiring, type Mates, type Strap } from "./array-wiring.js";
+import type { Canvas } from "./canvas.js";
+import { count, length, type Pcell, PcellError, plan, text } from "./pcell.js";
+import { drawVias, enclosureAbove, padOf } from "./via-array.js";
+
+export interface Plate {
+  /** A dummy has none. */
+  device?: string;
+  top: string;
+  bottom: string;
+}
+
+export interface CapacitorParameters {
+  width: number;
+  length: number;
+  copies: number;
+  dummies: number;
+  dummyNet: string;
+  /** From the bottom; a gap in a row is left empty. Without it, one device on the nets top and bottom. */
+  rows?: (Plate | undefined)[][];
+  mates?: Mates;
+}
+
+/** Straps over the plates are this many cuts wide. */
+const STRAP_CUTS = 2;
+
+export const capacitor: Pcell<CapacitorParameters> = {
+  name: "capacitor",
+  parameters: ({ model }) => ({
+    width: length("of one plate", model.width),
+    length: length("of one plate", model.length),
+    copies: count("in parallel", 1, 100_000),
+    dummies: count("rings of unused plates around the array", 0, 1),
+    dummyNet: text("the net of the unused plates", "dummy"),
+    rows: plan("the plates of several devices", undefined),
+    mates: plan("nets that mirror each other", undefined),
+  }),
+  draw: (canvas, given) => new PlateArray(canvas, given).draw(),
+};
+
+interface Unit extends Plate {
+  rect: Rect;
+  row: number;
+  column: number;
+  inRing: boolean;
+}
+
+class PlateArray {
+  /** The bottom metal, among the canvas's metals. */
+  private readonly level: number;
+  private readonly plates: (Plate | undefined)[][];
+  private readonly strapWidth: number;
+  private readonly cut: number;
+
+  constructor(
+    private readonly canvas: Canvas,
+    private readonly given: CapacitorParameters,
+  ) {
+    this.level = canvas.metals.indexOf(canvas.process.capacitorMetal ?? -1);
+    if (this.level < 2) throw new PcellError(`${canvas.technology.name} names no metal for capacitors`);
+    const plate = { device: "device", top: "top", bottom: "bottom" };
+    this.plates = given.rows ?? [range(given.copies).map(() => plate)];
+    const { width, spacing } = canvas.rulesOf(canvas.cutAbove(canvas.metals[this.level]));
+    this.cut = width;
+    this.strapWidth = canvas.even(padOf(canvas, this.level + 1, "below").across + (STRAP_CUTS - 1) * (width + spacing));
+  }
+
+  draw(): void {
+    const { canvas, given } = this;
+    const live = this.plates.flat().filter((plate) => plate?.device !== undefined) as Plate[];
+    const isCommon = (side: "top" | "bottom"): boolean => live.every((plate) => plate[side] === live[0][side]);
+    const single =
+      isCommon("top") &&
+      isCommon("bottom") &&
+      given.dummies === 0 &&
+      new Set(live.map(({ device }) => device)).size === 1;
+    const units = single ? this.drawOnOnePlate() : this.drawApart(isCommon("top") ? live[0].top : undefined);
+
+    const bottomMetal = canvas.metals[this.level];
+    const clear = canvas.rules.plateToMetal - canvas.rulesOf(bottomMetal).spacing;
+    canvas.keepouts.push(onLayer(bottomMetal, grow(boundsOf(units.map(({ rect }) => rect)), clear)));
+    for (const { rect, device } of units) {
+      canvas.draw("capacitorPlate", rect);
+      if (device !== undefined) canvas.bodies.push({ ...rect, device });
+    }
+    const describe = ({ device = "", top, bottom, rect }: Unit): string[] => [
+      device,
+      top,
+      bottom,
+      canvas.microns(rect.x1 - rect.x0),
+      canvas.microns(heightOf(rect)),
+    ];
+    for (const alike of groupBy(units, (unit) => JSON.stringify(describe(unit))).values()) {
+      const [name, top, bottom, w, l] = describe(alike[0]);
+      const parameters = Object.entries({ w, l, m: String(alike.length) });
+      canvas.devices.push({ name, model: canvas.model.model, nets: [top, bottom], parameters });
+    }
+  }
+
+  private grid(gapX: number, gapY: number): Unit[] {
+    const { canvas, given, plates } = this;
+    const ring = given.dummies;
+    const sizes = (size: number, inner: number, least: number): number[] =>
+      range(inner + 2 * ring).map((index) =>
+        index < ring || index >= inner + ring ? Math.min(size, 2 * least) : size,
+      );
+    const widths = sizes(given.width, Math.max(...plates.map((row) => row.length)), canvas.model.width.least);
+    const heights = sizes(given.length, plates.length, canvas.model.length.least);
+    const starts = (list: number[], gap: number): number[] => {
+      let next = 0;
+      return list.map((size) => {
+        next += size + gap;
+        return next - size - gap;
+      });
+    };
+    const [lefts, bottoms] = [starts(widths, gapX), starts(heights, gapY)];
+    const shift = canvas.middle(0, lefts[lefts.length - 1] + widths[widths.length - 1]);
+    const dummy = { top: given.dummyNet, bottom: given.dummyNet };
+    return bottoms.flatMap((y0, row) =>
+      lefts.flatMap((left, column): Unit[] => {
+        const inRing = Math.min(row, column, heights.length - 1 - row, widths.length - 1 - column) < ring;
+        const plate = inRing ? dummy : plates[row - ring][column - ring];
+        const rect = { x0: left - shift, y0, x1: left - shift + widths[column], y1: y0 + heights[row] };
+        return plate ? [{ ...plate, rect, row, column, inRing }] : [];
+      }),
+    );
+  }
+
+  /** A strip of the top metal across the middle of some plates. */
+  private strapOver(rect: Rect): Rect {
+    const y0 = this.canvas.middle(rect.y0, rect.y1 - this.strapWidth);
+    return { ...rect, y0, y1: y0 + this.strapWidth };
+  }
+
+  /** These cuts end on the plate, not on the metal below it, so they belong to no net's metal. */
+  private drawPlateCuts(plate: Rect, strap: Rect): void {
+    const { canvas, level } = this;
+    const area = intersect(grow(plate, -canvas.rules.plateToVia), grow(strap, -enclosureAbove(canvas, level).above[1]));
+    canvas.cuts(canvas.cutAbove(canvas.metals[level]), area);
+  }
+
+  /** Straps along the rows, between two upright spines. */
+  private drawMesh(units: Unit[], net: string, spines: Rect[]): void {
+    const { canvas } = this;
+    const metal = canvas.metals[this.level + 1];
+    const { x0, x1 } = boundsOf(spines);
+    for (const spine of spines) canvas.draw(metal, spine, { net, landing: true });
+    for (const row of groupBy(units, (unit) => unit.row).values()) {
+      const strap = canvas.draw(metal, this.strapOver({ ...row[0].rect, x0, x1 }), { net });
+      for (const { rect } of row) this.drawPlateCuts(rect, strap);
+    }
+  }
+
+  private drawOnOnePlate(): Unit[] {
+    const { canvas, level, strapWidth } = this;
+    const { metalAroundPlate, plateToVia } = canvas.rules;
+    const gap = canvas.even(canvas.rulesOf("capacitorPlate").spacing);
+    const units = this.grid(gap, gap);
+    const [{ top, bottom }] = units;
+    const box = boundsOf(units.map(({ rect }) => rect));
+    const { y0, y1 } = boundsOf(units.map(({ rect }) => this.strapOver(rect)));
+    const spines = [box.x0 - strapWidth, box.x1].map((x0) => ({ x0, y0, x1: x0 + strapWidth, y1 }));
+    this.drawMesh(units, top, spines);
+
+    const clear = Math.min(box.y0 - plateToVia, y0 - 2 * canvas.rulesOf(canvas.metals[level + 1]).spacing);
+    const strip = { ...box, y0: clear - strapWidth, y1: clear };
+    const pads = drawVias(canvas, level, strip, bottom);
+    canvas.draw(canvas.metals[level], boundsOf([grow(box, metalAroundPlate), pads[0]]), { net: bottom });
+    canvas.draw(canvas.metals[level + 1], boundsOf([strip, pads[1]]), { net: bottom, landing: true });
+    return units;
+  }
+
+  private drawApart(commonTop: string | undefined): Unit[] {
+    const { canvas, given, level, cut, strapWidth } = this;
+    const { metalAroundPlate, plateToVia, plateToMetal } = canvas.rules;
+    const [bottomMetal, topMetal] = canvas.metals.slice(level);
+    const pad = Math.max(padOf(canvas, level, "above").along, padOf(canvas, level, "below").along);
+    const tab = canvas.even(plateToVia + (cut + pad) / 2);
+    const strap = canvas.rulesOf("strap");
+    const trackPitch = canvas.even((padOf(canvas, 0, "above").across + strap.width) / 2 + strap.spacing);
+    const netsOf = (plates: (Plate | undefined)[]): string[] => [
+      ...new Set(
+        plates.flatMap((plate) =>
+          !plate || (commonTop && !plate.device) ? [] : commonTop ? [plate.bottom] : [plate.bottom, plate.top],
+        ),
+      ),
+    ];
+    const columns = Math.max(...this.plates.map((row) => row.length));
+    const nets = range(columns).map((column) => netsOf(this.plates.map((row) => row[column])));
+    const busiest = Math.max(...nets.map((list) => list.length));
+    const trackRoom = (busiest - 1) * trackPitch + padOf(canvas, 1, "below").along + 2 * strap.spacing;
+    const units = this.grid(
+      canvas.even(Math.max(plateToMetal + metalAroundPlate, trackRoom - given.width)),
+      commonTop ? tab + plateToMetal : 2 * plateToMetal + pad,
+    );
+
+    const tracks = new Map<string, Rect & Strap>();
+    const about = (x: number, y: number): Rect => ({ x0: x, y0: y, x1: x, y1: y });
+    const drop = ({ column }: Unit, net: string, x: number, y: number): void => {
+      const own = nets[column - given.dummies];
+      const trackX = x + canvas.middle(0, (2 * own.indexOf(net) + 1 - own.length) * trackPitch);
+      for (let upper = level - 1; upper > 1; upper--) drawVias(canvas, upper, about(x, y), net);
+      const pads = [drawVias(canvas, 1, about(x, y), net)[0], drawVias(canvas, 0, about(trackX, y), net)[1]];
+      canvas.draw(canvas.metals[1], boundsOf(pads), { net });
+      const line = grow(about(trackX, y), canvas.even(strap.width) / 2, 0);
+      tracks.set(`${column} ${net}`, { ...line, net });
+    };
+    for (const unit of units) {
+      const { rect, device, inRing } = unit;
+      const tied = inRing || (commonTop !== undefined && device === undefined);
+      if (tied && !inRing) unit.top = unit.bottom = commonTop as string;
+      const x = canvas.middle(rect.x0, rect.x1);
+      const tabY = rect.y1 + plateToVia + canvas.even(cut) / 2;
+      canvas.draw(bottomMetal, { ...grow(rect, metalAroundPlate), y1: rect.y1 + tab }, { net: unit.bottom });
+      if (!tied) drop(unit, unit.bottom, x, tabY);
+      if (!tied && commonTop) continue;
+      // The top plate comes down beside itself: onto its own bottom plate, or onto an island of the bottom metal.
+      const y = tied ? tabY : rect.y1 + plateToMetal + pad / 2;
+      const [, upper] = drawVias(canvas, level, about(x, y), unit.top);
+      const lead = { x0: x - strapWidth / 2, y0: this.strapOver(rect).y0, x1: x + strapWidth / 2, y1: upper.y1 };
+      canvas.draw(topMetal, lead, { net: unit.top, landing: inRing });
+      if (inRing || !commonTop) this.drawPlateCuts(rect, lead);
+      if (tied) continue;
+      const islandWidth = Math.max(pad, canvas.rulesOf(bottomMetal).minArea / pad);
+      canvas.draw(bottomMetal, canvas.atLeast(about(x, y), islandWidth, pad), { net: unit.top });
+      drop(unit, unit.top, x, y);
+    }
+
+    const whole = boundsOf(units.map(({ rect }) => rect));
+    const inner = units.filter(({ inRing }) => !inRing);
+    const box = boundsOf(inner.map(({ rect }) => rect));
+    if (given.dummies > 0) {
+      const ring = units
+        .filter(({ inRing }) => inRing)
+        .map(({ rect }) => ({ ...grow(rect, metalAroundPlate), y1: rect.y1 + tab }));
+      const hole = { x0: ring[0].x1, y0: ring[0].y1, x1: ring[ring.length - 1].x0, y1: ring[ring.length - 1].y0 };
+      for (const band of subtract(boundsOf(ring), [hole])) canvas.draw(bottomMetal, band, { net: given.dummyNet });
+    }
+    if (commonTop) {
+      const { y0, y1 } = grow(whole, plateToMetal - canvas.rulesOf(bottomMetal).spacing);
+      const spines = [box.x0 - strapWidth, box.x1].map((x0) => ({ x0, y0, x1: x0 + strapWidth, y1 }));
+      this.drawMesh(inner, commonTop, spines);
+    }
+    const straps = [...tracks.values()];
+    const start = whole.y0 - plateToMetal;
+    for (const track of straps) canvas.draw("strap", { ...track, y0: start }, { net: track.net });
+    const wiring = new ArrayWiring(canvas, [{ straps }], Math.max(whole.x1, canvas.even(trackRoom)), {
+      mates: given.mates,
+    });
+    wiring.drawChannel(0, start, start, -1);
+    wiring.finish();
+    return units;
+  }
+}
