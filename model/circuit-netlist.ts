@@ -13,6 +13,8 @@ export interface Device {
   length: number;
   /** Fingers or copies in parallel. */
   count: number;
+  /** Into how many of those each of the netlist's own fingers was folded. */
+  folds: number;
   /** Transistors in series in each finger. */
   stack: number;
   /** Whether the constraints gave the finger count, which must then stay. */

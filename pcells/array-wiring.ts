@@ -123,7 +123,8 @@ export class ArrayWiring {
       for (const x of lines) {
         const trunk = { x0: x - this.trunkWidth / 2, x1: x + this.trunkWidth / 2 };
         canvas.draw("strap", { ...trunk, y0, y1 }, { net });
-        for (const bus of new Set([...own, ...leads])) drawVias(canvas, 0, { ...trunk, y0: bus.y0, y1: bus.y1 }, net);
+        for (const [bus] of groupBy([...own, ...leads], (each) => each.y0).values())
+          drawVias(canvas, 0, { ...trunk, y0: bus.y0, y1: bus.y1 }, net);
         const span = x < 0 ? { x0: -this.reach, x1: trunk.x1 } : { x0: trunk.x0, x1: this.reach };
         for (const lead of leads)
           canvas.draw(canvas.metals[1], { ...span, y0: lead.y0, y1: lead.y1 }, { net, landing: true });
@@ -183,7 +184,10 @@ export class ArrayWiring {
     for (const net of new Set(this.buses.map((bus) => bus.net))) {
       if (mated.has(net) || !isSplit(net)) continue;
       const { x0, x1 } = boundsOf(this.busesOf(net));
-      const sides: Side[] = style.mates || style.balanced ? [-1, 1] : [x0 + x1 < 0 ? -1 : 1];
+      const sides: Side[] =
+        style.mates || style.balanced
+          ? [-1, 1]
+          : [x0 + x1 < 0 || (x0 + x1 === 0 && (used.get(-1) as number) < (used.get(1) as number)) ? -1 : 1];
       for (const side of sides) add(net, side);
     }
     for (const [left, right] of mates) {

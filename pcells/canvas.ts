@@ -32,6 +32,9 @@ export class Canvas {
   readonly reserved: Drawn[] = [];
   readonly bodies: (Rect & { device: string })[] = [];
   readonly devices: DrawnDevice[] = [];
+  /** Whether x = 0 is an axis of symmetry, and so the middle of the outline. */
+  onAxis = false;
+  leastOutline = boundsOf([]);
   readonly process: Process;
   readonly rules: DeviceRules;
   /** The routing layers from the straps' upwards. They run up, across, up and so on. */
@@ -162,20 +165,18 @@ export class Canvas {
     for (const shape of child.keepouts) this.keepouts.push(moved(shape));
   }
 
-  /** Even about x = 0, which is a symmetric pcell's axis. */
+  /** Its sizes are even, so that its centre is on the grid. */
   get outline(): Rect {
-    const { x0, y0, x1, y1 } = boundsOf([
-      ...this.shapes.filter(({ shared }) => !shared),
-      ...this.keepouts,
-      ...this.reserved,
-    ]);
-    const half = Math.max(-x0, x1);
-    return { x0: -half, y0, x1: half, y1: y0 + this.even(y1 - y0) };
+    const own = this.shapes.filter(({ shared }) => !shared);
+    const { x0, y0, x1, y1 } = boundsOf([...own, ...this.keepouts, ...this.reserved, this.leastOutline]);
+    const left = this.onAxis ? Math.min(x0, -x1) : x0;
+    return { x0: left, y0, x1: this.onAxis ? -left : left + this.even(x1 - left), y1: y0 + this.even(y1 - y0) };
   }
 }
 
 export function drawPcell<P>(pcell: Pcell<P>, technology: Technology, flavour: Flavour, given: Partial<P>): Canvas {
   const canvas = new Canvas(technology, flavour);
+  canvas.onAxis = "mates" in given && given.mates !== undefined;
   pcell.draw(canvas, resolveParameters(pcell, canvas, given));
   return canvas;
 }

@@ -43,6 +43,7 @@ function junctionPcell(
       const x0 = -canvas.middle(0, given.width);
       const body = { x0, y0: 0, x1: x0 + given.width, y1: given.length };
       const unit = new Canvas(canvas.technology, canvas.flavour);
+      unit.onAxis = true;
       drawUnit(unit, body);
       const { outline } = unit;
       const gap = canvas.even(separation(canvas.technology, surroundingsOf(unit), surroundingsOf(unit)));
@@ -97,8 +98,12 @@ function drawJunction(canvas: Canvas, body: Rect, net: string): void {
   canvas.draw("active", body);
   canvas.cover(implantOf(model.type), body, rules.implantAroundActive);
   const area = grow(body, -rules.activeAroundContact);
-  canvas.contacts(area, grow(area, rules.metalPastContact));
-  canvas.draw("strap", body, { net, diffusionArea: canvas.squareMicrons(body) });
+  canvas.cuts("contact", area);
+  // Wide metal needs more spacing than the straps beside it have.
+  const widest = Math.min(...canvas.rulesOf("strap").wideSpacing.map(({ width }) => width / 2));
+  const strap = grow(body, -canvas.even(Math.max(0, widthOf(body) - widest)) / 2, 0);
+  canvas.rise(grow(strap, -rules.activeAroundContact), grow(area, rules.metalPastContact));
+  canvas.draw("strap", strap, { net, diffusionArea: canvas.squareMicrons(body) });
 }
 
 export const diode = junctionPcell("diode", (canvas, body) => {

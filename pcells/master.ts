@@ -38,7 +38,7 @@ export function masterOf(name: string, canvas: Canvas, inline = false): DrawnMas
   });
   const master: Master = {
     name,
-    class: inline ? "COVER" : "BLOCK",
+    class: canvas.devices.length > 0 ? "BLOCK" : "COVER",
     width: widthOf(outline),
     height: heightOf(outline),
     flippable: true,

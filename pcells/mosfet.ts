@@ -28,7 +28,7 @@ export interface MosfetParameters {
 }
 
 /** A finger this many strap widths wide gets one more cut to its bus. */
-const STRAP_WIDTHS_PER_CUT = 10;
+const STRAP_WIDTHS_PER_CUT = 16;
 const MOST_CUTS = 3;
 
 const parameters: Pcell<MosfetParameters>["parameters"] = ({ model }) => ({
@@ -107,6 +107,9 @@ class FingerArray {
     });
 
     const { y1: padTop } = this.gatePad({ x0: 0, x1: 0 }, 0);
+    // Matched rows must be evenly spaced, or their centroids would part.
+    const depth = (channel: number): number =>
+      given.matched ? Math.max(...rows.map((_, row) => wiring.depth(3 * row + (channel % 3)))) : wiring.depth(channel);
     const actives: Rect[] = [];
     let y = 0;
     for (const [index, row] of rows.entries()) {
@@ -118,14 +121,14 @@ class FingerArray {
         y += tapWidth(canvas) + tapClearance(canvas);
       }
       const bottom =
-        y + Math.max(wiring.depth(3 * index + 1) - padTop, this.gateDrop + this.contact + rules.maskAroundPolyContact);
+        y + Math.max(depth(3 * index + 1) - padTop, this.gateDrop + this.contact + rules.maskAroundPolyContact);
       const top = bottom + given.width;
       this.drawRow(row, bottom);
       wiring.drawChannel(3 * index + 1, bottom + padTop, bottom + padTop, -1);
       const start = given.matched ? top + rules.gateEndCap : bottom;
       wiring.drawChannel(3 * index + 2, bottom, start, 1);
       actives.push({ ...extent, y0: bottom, y1: top });
-      y = Math.max(top + rules.gateEndCap, start + wiring.depth(3 * index + 2)) + canvas.rulesOf("poly").spacing;
+      y = Math.max(top + rules.gateEndCap, start + depth(3 * index + 2)) + canvas.rulesOf("poly").spacing;
     }
     wiring.finish();
     if (given.dummies > 0) this.tieDummies(actives);
@@ -145,7 +148,12 @@ class FingerArray {
     const { canvas, given, rows } = this;
     const nets = new Set(rows.flat().flatMap(({ gate, nodes }) => [gate, ...nodes])).size + 1;
     const height = rows.length * (given.width + (nets + 2) * 1.5 * canvas.rulesOf(canvas.metals[1]).pitch);
-    return Math.min(width, height) > 1.7 * (canvas.technology.tapDistance ?? Infinity);
+    return Math.min(width, height) > this.tapSpan;
+  }
+
+  /** How much may lie between two taps, with room left for the gate buses and the ring's clearance. */
+  private get tapSpan(): number {
+    return 1.7 * (this.canvas.technology.tapDistance ?? Infinity);
   }
 
   private polyPad(gate: Span): Span {
@@ -219,8 +227,20 @@ class FingerArray {
       }),
     );
     const diffusions = this.diffusionsOf(row, 0).map(({ net, area }) => ({ ...strapAbout(canvas, area), net }));
-    const cuts = clamp(Math.round(given.width / (STRAP_WIDTHS_PER_CUT * (x1 - x0))), 1, MOST_CUTS);
-    return [{ straps: gates }, { straps: diffusions, cuts }];
+    const buses = new Set(this.rows.flat().flatMap(({ nodes }) => nodes)).size;
+    // Wide buses beside wide fingers would take the row's middle out of its taps' reach.
+    const affordable = given.matched ? Math.floor((this.tapSpan - given.width) / (buses * 2 * (x1 - x0))) : MOST_CUTS;
+    const cuts = clamp(
+      Math.min(affordable, Math.round(given.width / (STRAP_WIDTHS_PER_CUT * (x1 - x0)))),
+      1,
+      MOST_CUTS,
+    );
+    // Only dummies may be on the bulk net; they carry no current, so a narrow bus among the gates' will do.
+    const { dummies, bulk } = given;
+    const inner = diffusions.slice(dummies, diffusions.length - dummies);
+    if (dummies === 0 || inner.some(({ net }) => net === bulk))
+      return [{ straps: gates }, { straps: diffusions, cuts }];
+    return [{ straps: [...gates, diffusions[0], diffusions[diffusions.length - 1]] }, { straps: inner, cuts }];
   }
 
   private drawRow(row: Finger[], bottom: number): void {
@@ -252,19 +272,21 @@ class FingerArray {
     }
   }
 
-  /** The outermost straps run through all rows, and the dummies' gates join them. */
+  /** The dummies' own straps run through all rows, and their gates join them. */
   private tieDummies(actives: Rect[]): void {
     const { canvas, columns, given } = this;
     const diffusions = this.diffusionsOf(this.rows[0], 0);
     const ends = [
-      [diffusions[0], columns[given.dummies - 1].gates[0]],
-      [diffusions[diffusions.length - 1], columns[columns.length - given.dummies].gates[0]],
+      [diffusions.slice(0, given.dummies), columns[given.dummies - 1].gates[0]],
+      [diffusions.slice(-given.dummies), columns[columns.length - given.dummies].gates[0]],
     ] as const;
-    for (const [{ area }, innermost] of ends) {
-      const { x0, x1 } = strapAbout(canvas, area);
+    for (const [own, innermost] of ends) {
+      const straps = own.map(({ area }) => strapAbout(canvas, area));
       const pads = actives.map(({ y0 }) => this.gatePad(innermost, y0));
-      for (const pad of pads) canvas.draw("strap", boundsOf([pad, { ...pad, x0, x1 }]), { net: given.bulk });
-      canvas.draw("strap", { x0, y0: pads[0].y0, x1, y1: actives[actives.length - 1].y1 }, { net: given.bulk });
+      const { x0, x1 } = boundsOf([...straps, pads[0]]);
+      for (const pad of pads) canvas.draw("strap", { ...pad, x0, x1 }, { net: given.bulk });
+      for (const strap of straps)
+        canvas.draw("strap", { ...strap, y0: pads[0].y0, y1: actives[actives.length - 1].y1 }, { net: given.bulk });
     }
   }
 

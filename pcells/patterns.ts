@@ -4,18 +4,13 @@
  * places, where odd counts must balance, are an integer programme.
  */
 import { range } from "../model/collections.js";
-import type { Point } from "../model/geometry.js";
-import { LinearProgramme, type Solver } from "../model/linear-programme.js";
+import type { Solver } from "../model/linear-programme.js";
 import { leastBy, sumOf } from "../model/numbers.js";
+import { balance, type Place } from "./pattern-core.js";
 
 /** The index of a device, or FILLER, by row from the bottom and then by column. */
 export type Pattern = number[][];
 export const FILLER = -1;
-
-/** Cells that go to one device together. Coordinates are in half cells from the array's centre. */
-interface Place extends Point {
-  cells: [row: number, column: number][];
-}
 
 export interface PatternRequest {
   /** Units by device. Cells that are left over are fillers. */
@@ -30,7 +25,6 @@ export interface PatternRequest {
 
 /** The programme takes this many places, or a few more; its time grows steeply with them. */
 const CORE_PLACES = 10;
-const OFFSET_COST = 100;
 
 function placesOf({ rows, columns, pairedFrom }: PatternRequest): Place[] {
   return range(rows).flatMap((row) => {
@@ -103,41 +97,11 @@ export function commonCentroid(request: PatternRequest, solver: Solver): Pattern
   const [core, wanted] = [[...open], [...left]];
   peel(0, (place, device) => preferred.set(place, device));
 
-  const programme = new LinearProgramme();
-  const devices = range(counts.length).filter((device) => wanted[device] > 0);
-  const takes = core.map((place) =>
-    devices.map((device) =>
-      programme.variable({ least: 0, most: 1, whole: true, cost: preferred.get(place) === device ? 0 : 1 }),
-    ),
-  );
-  for (const options of takes)
-    programme.equal(
-      options.map((variable) => [variable, 1]),
-      1,
-    );
-  const sum = (index: number, factor: (place: Place) => number): [number, number][] =>
-    core.map((place, at) => [takes[at][index], place.cells.length * factor(place)]);
-  for (const [index, device] of devices.entries()) {
-    programme.equal(
-      sum(index, () => 1),
-      wanted[device],
-    );
-    for (const [axis, size] of isOuter(device)
-      ? []
-      : ([
-          ["x", columns],
-          ["y", rows],
-        ] as const)) {
-      // In half cells, an odd count in an even row cannot sum to less than one. Saying so spares the search the proof.
-      const least = (wanted[device] * (size - 1)) % 2;
-      const offset = programme.variable({ least, cost: (OFFSET_COST * Math.max(...counts)) / counts[device] });
-      for (const sign of [1, -1]) programme.atLeast([[offset, 1], ...sum(index, (place) => sign * place[axis])], 0);
-    }
+  if (open.size > 0) {
+    const owners = balance(core, { wanted, counts, isOuter, preferred, rows, columns }, solver);
+    if (!owners) return undefined;
+    for (const [at, place] of core.entries()) give(place, owners[at]);
   }
-  const values = open.size === 0 ? undefined : programme.solve(solver);
-  if (open.size > 0 && !values) return undefined;
-  for (const [at, place] of values ? core.entries() : [])
-    give(place, devices[takes[at].findIndex((variable) => (values?.[variable] ?? 0) > 0.5)]);
   return pattern.map((row) => row.map((device) => (device === filler ? FILLER : device)));
 }
 

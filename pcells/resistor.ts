@@ -26,6 +26,9 @@ export interface ResistorParameters {
   mates?: Mates;
 }
 
+/** Where a strap leads to its bus, in pitches. */
+const WIDEST_STRAP = 3;
+
 export const resistor: Pcell<ResistorParameters> = {
   name: "resistor",
   parameters: ({ model }) => ({
@@ -42,9 +45,13 @@ export const resistor: Pcell<ResistorParameters> = {
   draw(canvas, given): void {
     const { rules, model } = canvas;
     const { width, bulk } = given;
-    const ends = range(given.dummies).map((): Segment => ({ bottom: bulk, top: bulk }));
-    const rows = (given.rows ?? [inSeries(given.segments)]).map((row) => [...ends, ...row, ...ends]);
     const pitch = width + rules.resistorSpacing;
+    const live = given.rows ?? [inSeries(given.segments)];
+    // Masks that are made from the resistors' outline have a least width, which a lone narrow one reaches only with dummies.
+    const span = live[0].length * pitch - rules.resistorSpacing;
+    const tooNarrow = model.marks.some(({ layer, around }) => span + 2 * around < canvas.rulesOf(layer).width);
+    const ends = range(Math.max(given.dummies, Number(tooNarrow))).map((): Segment => ({ bottom: bulk, top: bulk }));
+    const rows = live.map((row) => [...ends, ...row, ...ends]);
     const total = Math.max(...rows.map((row) => row.length)) * pitch - rules.resistorSpacing;
     const leftOf = (column: number): number => column * pitch - canvas.middle(0, total);
 
@@ -62,7 +69,13 @@ export const resistor: Pcell<ResistorParameters> = {
     );
     const uses = groupBy(sides.flat(), ({ net }) => net);
     const needsBus = ({ net }: Strap): boolean => !given.inner?.has(net) || uses.get(net)?.length !== 1;
-    const channels = sides.map((straps): Channel => ({ straps: straps.filter(needsBus) }));
+    const narrowed = ({ net, x0, x1 }: Strap): Strap => {
+      const trim = canvas.middle(0, Math.max(0, x1 - x0 - WIDEST_STRAP * canvas.rulesOf("strap").pitch));
+      return { net, x0: x0 + trim, x1: x1 - trim };
+    };
+    const channels = sides.map((straps): Channel => ({ straps: straps.filter(needsBus).map(narrowed) }));
+    const headRoom = (side: number): number =>
+      Math.max(rules.resistorHead, ...rows.map((_, row) => wiring.depth(2 * row + side)));
     const wiring = new ArrayWiring(canvas, channels, total + leftOf(0), {
       mates: given.trunks ? given.mates : undefined,
       joined: () => !given.trunks,
@@ -71,7 +84,7 @@ export const resistor: Pcell<ResistorParameters> = {
     const polys: Rect[] = [];
     let y = 0;
     for (const [index, row] of rows.entries()) {
-      const bottom = y + Math.max(rules.resistorHead, wiring.depth(2 * index));
+      const bottom = y + headRoom(0);
       const top = bottom + given.length;
       for (const [column, { device }] of row.entries()) {
         const body = { x0: leftOf(column), y0: bottom, x1: leftOf(column) + width, y1: top };
@@ -87,7 +100,7 @@ export const resistor: Pcell<ResistorParameters> = {
           canvas.draw("strap", { x0, y0: Math.min(edge, far), x1, y1: Math.max(edge, far) }, { net });
         wiring.drawChannel(2 * index + side, edge, edge, direction);
       }
-      y = top + Math.max(rules.resistorHead, wiring.depth(2 * index + 1)) + rules.resistorSpacing;
+      y = top + headRoom(1) + rules.resistorSpacing;
     }
     wiring.finish();
     for (const { layer, around } of model.marks) canvas.cover(layer, boundsOf(polys), around);

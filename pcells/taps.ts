@@ -92,7 +92,7 @@ export interface GuardRingParameters {
   deepWellNet: string;
 }
 
-/** It holds the rectangle from (-width / 2, 0) to (width / 2, height). */
+/** It holds the rectangle from (0, 0) to (width, height). */
 export const guardRing: Pcell<GuardRingParameters> = {
   name: "guard-ring",
   parameters: (canvas) => {
@@ -113,8 +113,7 @@ export const guardRing: Pcell<GuardRingParameters> = {
         canvas.draw("strap", bar, { net: ringNet, landing: true, diffusionArea: canvas.squareMicrons(bar) });
       return grow(inner, tapWidth(canvas));
     };
-    const half = canvas.even(width) / 2;
-    let outer: Rect = { x0: -half, y0: 0, x1: half, y1: height };
+    let outer: Rect = { x0: 0, y0: 0, x1: width, y1: height };
     if (type !== "none") {
       outer = ring(grow(outer, tapClearance(canvas)), type, net);
       drawWell(canvas, outer, type);

@@ -102,6 +102,7 @@ export class DetailedRouter {
     this.negotiate(nets);
     if (nets.every((net) => this.geometry.clashes(net).length === 0)) this.tidy(nets);
     this.repatchHalves(nets);
+    if (design.analog) this.addCuts(nets);
     const clashing = nets.filter((net) => this.geometry.clashes(net).length > 0);
 
     for (const { id, wiring } of nets.flatMap((net) => (net.mirror ? [net, net.mirror.image] : [net]))) {
@@ -120,6 +121,17 @@ export class DetailedRouter {
       violations: [...antennas, ...crowded],
       jumps: sumOf(nets, (net) => net.moats.length),
     };
+  }
+
+  private addCuts(nets: readonly RoutingNet[]): void {
+    const { geometry } = this;
+    for (const net of nets.filter(({ id, style }) => !style.standard && this.problem.partsOf(id).length === 1)) {
+      geometry.lift(net);
+      geometry.lay(net, true);
+      if (geometry.clashes(net).length === 0) continue;
+      geometry.lift(net);
+      geometry.lay(net);
+    }
   }
 
   /** A patch between a half and the rest of its net is left behind when the other of the two moves. */
@@ -225,6 +237,9 @@ export class DetailedRouter {
     const least = (from: number, to: number): number => Math.min(...counts.slice(from, to));
     if (counts.length < 2 * window) return false;
     const recent = least(-window, counts.length);
+    // Among devices, another placement is cheaper than a long fight over the last few clashes.
+    if (this.problem.design.analog && counts.length > 4 * window)
+      return least(-4 * window, counts.length) >= least(0, -4 * window);
     return recent > (this.options.impatient ? 60 : 200) && recent > 0.8 * least(-2 * window, -window);
   }
 

@@ -1,8 +1,8 @@
 /** Draws a net's route as wires and vias, enters them in the occupancy, and finds what they clash with. */
 import { emptyWiring, type Wire, type Wiring, wireShape } from "../model/design.js";
 import { between, closerThan, grow, moveShape, onLayer, reflect, type Shape, touches } from "../model/geometry.js";
-import { spacingOfShape, type Technology } from "../model/technology.js";
-import { viaShapes } from "../model/vias.js";
+import { spacingOfShape, type Technology, type Via } from "../model/technology.js";
+import { viaArray, viaShapes } from "../model/vias.js";
 import { type HeldShape, heldShape, type Occupancy } from "./occupancy.js";
 import { addPatches } from "./patches.js";
 import { accessWiring } from "./pin-access.js";
@@ -30,8 +30,8 @@ export class NetGeometry {
     if (net.mirror) this.lift(net.mirror.image);
   }
 
-  /** The reverse of `lift`, with the shapes of the net's present route. */
-  lay(net: RoutingNet): void {
+  /** The reverse of `lift`, with the shapes of the net's present route. With `moreCuts`, vias grow where there is room. */
+  lay(net: RoutingNet, moreCuts = false): void {
     const { grid, technology } = this;
     const { style } = net;
     for (const shape of net.pinShapes) this.occupancy.count(shape, 1);
@@ -57,19 +57,41 @@ export class NetGeometry {
       grid.locate(net.nodes[index]);
       const { level, x, y } = grid;
       const [lowNeck, highNeck] = [net.isNeck(level, x, y), net.isNeck(grid.levels[level.index + 1], x, y)];
-      const via = lowNeck || highNeck ? level.viaUp : style.vias[level.index];
-      if (!via) continue;
+      const usual = lowNeck || highNeck ? level.viaUp : style.vias[level.index];
+      if (!usual) continue;
+      const via = moreCuts ? this.largestVia(net, usual, x, y) : usual;
       net.wiring.vias.push({ via, x, y });
       for (const shape of viaShapes(via)) hold(moveShape(shape, x, y), shape === via.below ? !lowNeck : !highNeck);
     }
-    for (const { access, chosen } of net.terminals) {
+    for (const { access, chosen, landings } of net.terminals) {
       if (chosen < 0) continue;
-      accessWiring(access, access.ways[chosen], net.wiring);
-      for (const shape of access.ways[chosen].shapes) hold(moveShape(shape, access.x, access.y), false);
+      const way = access.ways[chosen];
+      const vias = moreCuts && landings ? way.vias.map((via) => this.largestVia(net, via, way.x, way.y)) : way.vias;
+      accessWiring(access, { ...way, vias }, net.wiring);
+      const shapes =
+        vias === way.vias
+          ? way.shapes
+          : [...vias.flatMap(viaShapes).map((shape) => moveShape(shape, way.x, way.y)), ...way.stub.map(wireShape)];
+      for (const shape of shapes) hold(moveShape(shape, access.x, access.y), false);
     }
     mergeOverlaps(net.wiring);
     if (net.mirror) this.layImage(net, net.mirror);
     this.patch(net);
+  }
+
+  /** In a neck a wide net has single cuts, which would be its weakest points. */
+  private largestVia({ id, style }: RoutingNet, via: Via, x: number, y: number): Via {
+    if (via.cuts.length > 1) return via;
+    const { technology, occupancy } = this;
+    const width = Math.max(...style.widths);
+    const arrays = [
+      viaArray(technology, via, width, width),
+      viaArray(technology, via, width, 0),
+      viaArray(technology, via, 0, width),
+    ];
+    const isFree = (shape: Shape): boolean =>
+      occupancy.probe(moveShape(shape, x, y), technology.layers[shape.layer].spacing, id) === 0;
+    return arrays.find((array) => viaShapes(array).every(isFree)) ?? via;
   }
 
   private layImage({ shapes, wiring }: RoutingNet, { axis, image }: NonNullable<RoutingNet["mirror"]>): void {

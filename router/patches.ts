@@ -22,7 +22,7 @@ import {
   unionArea,
 } from "../model/geometry.js";
 import { ceilTo, leastBy, roundTo, sumOf } from "../model/numbers.js";
-import type { Layer, Technology } from "../model/technology.js";
+import { type Layer, spacingOfShape, type Technology } from "../model/technology.js";
 import { BLOCKED, type HeldShape, type Occupancy } from "./occupancy.js";
 import type { RoutingNet } from "./routing-net.js";
 
@@ -72,7 +72,10 @@ export function addPatches(
     const rules = technology.layers[shape.layer];
     const neighbours = ownNear(shape, rules.spacing);
     for (const other of neighbours) {
-      const filling = other === shape ? undefined : fillingBetween(shape, other, neighbours, rules);
+      const filling =
+        other === shape
+          ? undefined
+          : fillingBetween(shape, other, neighbours, { ...rules, spacing: spacingOfShape(technology, other) });
       if (!filling) continue;
       const patch = add(onLayer(shape.layer, filling));
       neighbours.push(patch);

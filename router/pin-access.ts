@@ -153,11 +153,10 @@ export class AccessFinder {
       if (neck && !turnsLast && vias.length === 0 && (level.horizontal ? y : x) !== tracks[track])
         offer(track, stop, x, y, vias, width, true);
       const way = this.wayOf({ level, track, stop, x, y, vias }, tracks[track], stops[stop], width, turnsLast);
-      // A via with more cuts is worth a longer stub.
-      if (neck)
-        way.cost +=
-          (turnsLast ? 1 : 0) + (wanted !== level.rules.width && vias[0]?.cuts.length === 1 ? 6 * grid.pitch : 0);
-      const key = `${track} ${stop} ${vias.map((via) => via.name)}${turnsLast ? " last" : ""}`;
+      // On a wide net, more cuts or a wider stub are worth a detour.
+      const isThin = wanted !== level.rules.width && (vias[0] ? vias[0].cuts.length === 1 : width !== wanted);
+      if (neck) way.cost += (turnsLast ? 1 : 0) + (isThin ? (vias[0] ? 6 : 1) * grid.pitch : 0);
+      const key = `${track} ${stop} ${vias.map((via) => via.name)}${neck ? ` ${turnsLast} ${width}` : ""}`;
       if (way.cost >= (best.get(key)?.cost ?? Infinity)) return;
       const clashes = (shape: Shape): boolean =>
         others.some(
@@ -193,6 +192,15 @@ export class AccessFinder {
             const [endX, endY] = [within(x, x0, x1, -half, half), within(y, y0, y1, -half, half)];
             if (loose || isCovered(grow(rectBetween({ x: endX, y: endY }, { x: endX, y: endY }), half), rects))
               offer(track, stop, endX, endY, [], 2 * half);
+            if (neck && wanted && 2 * half < wanted && Math.max(x1 - x0, y1 - y0) >= wanted)
+              offer(
+                track,
+                stop,
+                within(x, x0, x1, -wanted / 2, wanted / 2),
+                within(y, y0, y1, -wanted / 2, wanted / 2),
+                [],
+                wanted,
+              );
           });
         }
         continue;

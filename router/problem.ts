@@ -98,7 +98,7 @@ export class RoutingProblem {
       if (cells.length + groups.length < 2) continue;
       for (const pin of cells) this.addCellTerminal(id, pin);
       for (const shapes of groups) {
-        if (design.analog || routed) net.addTerminal(this.landingTerminal(net, shapes));
+        if (design.analog || routed) net.addTerminal({ ...this.landingTerminal(net, shapes), isPort: !routed });
         else net.addTerminal(this.terminal(this.finder.find(shapes, [], 0, 0, { widths: net.style.widths }), shapes));
       }
     }

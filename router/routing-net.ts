@@ -34,6 +34,8 @@ export interface Terminal {
   diffusionArea: number;
   /** For a pin among devices: where wires may join it. Several may, so that the net can run through the pin. */
   landings?: Shape[];
+  /** Whether those are a port's, which is as wide as its net. */
+  isPort?: boolean;
   /** For a further way into such a pin: the pin's own terminal. */
   origin?: Terminal;
 }
@@ -59,6 +61,7 @@ export interface WireStyle {
   neckLength: number;
   /** Near its pins, a net with a rule is only this wide on the levels up to `neckLevel`. */
   neckLevel: number;
+  busLayer?: number;
   neckWidths: number[];
 }
 
@@ -89,6 +92,7 @@ export function wireStyle(design: Design, grid: TrackGrid, rule: NetRule | undef
     standard,
     neckLength: neckLength(design, rule),
     neckLevel: design.analog ? 1 : 0,
+    busLayer: grid.levels[1]?.layer,
     neckWidths: grid.levels.map((level) =>
       design.analog && isSupply ? shieldWidth(grid, level, technology) : level.rules.width,
     ),
@@ -150,7 +154,11 @@ export class RoutingNet {
   private binNecks(): Map<number, Rect[]> {
     const size = 4 * this.style.neckLength;
     const bins = new Map<number, Rect[]>();
-    for (const pin of this.terminals.flatMap(({ box, landings }): Rect[] => landings ?? [box])) {
+    // Only a bus lies so close among others that a wide wire must narrow to reach it.
+    const isTight = ({ layer }: Shape): boolean => this.style.lowest > 0 || layer === this.style.busLayer;
+    for (const pin of this.terminals.flatMap(({ box, landings, isPort }): Rect[] =>
+      isPort && this.style.lowest === 0 ? [] : (landings?.filter(isTight) ?? [box]),
+    )) {
       const box = grow(pin, this.style.neckLength);
       for (let x = box.x0; x < box.x1 + size; x += size) {
         for (let y = box.y0; y < box.y1 + size; y += size) append(bins, this.neckBin(x, y), box);

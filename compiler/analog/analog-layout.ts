@@ -24,7 +24,7 @@ export interface AnalogOptions {
 
 /** In track pitches. */
 const ROOMS: Room[] = [
-  { channel: 1, margin: 1.5, cellPadding: 0 },
+  { channel: 1, margin: 1, cellPadding: 0 },
   { channel: 2.5, margin: 3, cellPadding: 1 },
   { channel: 4.5, margin: 5, cellPadding: 2 },
   { channel: 8, margin: 9, cellPadding: 3 },

@@ -1,6 +1,9 @@
 /** The figures of a block of devices, measured on its final geometry. Lengths are in micrometres. */
 import type { CircuitNetlist } from "../../model/circuit-netlist.js";
+import { groupBy } from "../../model/collections.js";
 import type { Design } from "../../model/design.js";
+import { listSome } from "../../model/diagnostics.js";
+import { heightOf, widthOf } from "../../model/geometry.js";
 import { plainName } from "../../model/names.js";
 import { microns } from "../../model/technology.js";
 import { measureGroup, measureNetPair } from "../../verify/analog-checks.js";
@@ -12,6 +15,8 @@ export interface AnalogReport {
     /** How the netlist's sizes were read: one example of each form. */
     readings: string[];
   };
+  /** Devices that are drawn in more pieces than the netlist has: fingers, segments or plates. */
+  divided?: { device: string; pieces: number; width: number; length: number }[];
   groups?: {
     name: string;
     /** What was recognised, or "constraint". */
@@ -42,7 +47,7 @@ export function describeCircuit({ devices, readings }: CircuitNetlist): AnalogRe
 export function measureCircuit(
   design: Design,
   routed: boolean,
-  { constraints, intent }: Prepared,
+  { constraints, intent, netlist }: Prepared,
 ): Omit<AnalogReport, "devices"> {
   const { technology, nets, analog } = design;
   const { diagnostics } = constraints;
@@ -63,7 +68,7 @@ export function measureCircuit(
     return { name, reason, style, devices: group.devices.map(plainName), pattern, centroidOffset, crossings };
   });
   const symmetricNets = (routed ? (analog?.symmetries ?? []) : []).flatMap(({ axis, nets: pairs }) =>
-    pairs.map((pair) => {
+    pairs.flatMap((pair) => {
       const { lengths, vias, mirrorable } = measureNetPair(design, pair, axis);
       const names = pair.nets.map((net) => plainName(nets[net].name));
       const [lengthDifference, viaDifference] = [
@@ -74,6 +79,7 @@ export function measureCircuit(
         const message = `the pins of ${names.join(" and ")} are not all mirror images, so their wires differ by ${lengthDifference} um and ${viaDifference} vias`;
         diagnostics.warning("partly-symmetric", message, { at: constraints.at("symmetry") });
       }
+      if (!pair.given && lengths[0] + lengths[1] === 0) return [];
       return {
         nets: names,
         lengths: lengths.map((length) => microns(technology, length)),
@@ -83,5 +89,26 @@ export function measureCircuit(
       };
     }),
   );
-  return { groups, symmetricNets: routed ? symmetricNets : undefined };
+  const bodies = groupBy(
+    design.instances.flatMap(({ master }) => master.generated?.bodies ?? []),
+    ({ device }) => device,
+  );
+  const divided = netlist.devices.flatMap(({ name, count, folds, stack, model }) => {
+    const own = bodies.get(name) ?? [];
+    const [across, up] = [widthOf, heightOf].map((size) => microns(technology, size(own[0])));
+    const [width, length] = model.pcell === "mosfet" || model.pcell === "varactor" ? [up, across] : [across, up];
+    return own.length / stack > count / folds
+      ? [{ device: plainName(name), pieces: own.length / stack, width, length }]
+      : [];
+  });
+  if (divided.length > 0) {
+    const list = listSome(
+      divided.map(({ device, pieces, width, length }) => `${device} as ${pieces} of ${width} x ${length} um`),
+      4,
+    );
+    diagnostics.note("divided", `some devices are drawn in smaller pieces of the same total size: ${list}`, {
+      hint: "map.instances can fix a transistor's fingers",
+    });
+  }
+  return { divided, groups, symmetricNets: routed ? symmetricNets : undefined };
 }

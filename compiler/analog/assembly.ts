@@ -138,18 +138,19 @@ class Assembly {
     const id = nodeOf.get(block) as number;
     const variant = block.variants[placement.forms[id]];
     const first = instances.length;
-    const name = variant.cells
-      ? this.names.make("rails")
-      : block.items.length > 1
-        ? this.names.make("strip")
-        : block.name;
+    const isStrip = block.items.length > 1 && !variant.pattern;
+    const name = variant.cells ? this.names.make("rails") : isStrip ? this.names.make("strip") : block.name;
+    // Extractors do not see a deep well or a substrate marker from inside a cell that stands in it.
+    const { style } = this.placed.wells.find(({ blocks }) => blocks.includes(block)) ?? {};
+    const isolated = style !== undefined && (style.marked || style.deepWellNet !== "");
     const instance = this.addDrawing(
       name,
       variant.canvas,
       placement.boxes[id],
       placement.orientations[id],
-      variant.cells !== undefined,
+      variant.cells !== undefined || isolated,
     );
+    instance.physical = variant.cells !== undefined;
     this.addCells(variant, instance);
     this.instancesOf.set(block, [...instances.keys()].slice(first));
 

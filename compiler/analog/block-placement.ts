@@ -1,5 +1,6 @@
 /** Places a circuit's blocks, and names the constraints that stand in the way if it cannot. */
 import type { DefFile } from "../../formats/def-reader.js";
+import { groupBy } from "../../model/collections.js";
 import type { Span } from "../../model/diagnostics.js";
 import { heightOf, widthOf } from "../../model/geometry.js";
 import type { Solver } from "../../model/linear-programme.js";
@@ -18,7 +19,7 @@ import { type Blocks, makeBlocks } from "./blocks.js";
 import type { Intent } from "./intent.js";
 import { makeTree, needsAxis, type PlacementTree } from "./placement-tree.js";
 import { type Prepared, workshopFor } from "./preparation.js";
-import { shareWells, type Well, wellStyles } from "./wells.js";
+import { SHARING_POLICIES, type SharingPolicy, shareWells, type Well, wellStyles } from "./wells.js";
 
 /** How much room wires get: between blocks and to the die's edge in track pitches, and after library cells in sites. */
 export interface Room {
@@ -76,16 +77,27 @@ export class BlockPlacer {
     const blocks = this.draw(room);
     let smallest: [number, number] = [Infinity, Infinity];
     for (const [attempt, strictness] of STRICTNESS.entries()) {
-      const tree = this.treeOf(blocks, room, attempt >= FIRST_WITH_LONERS);
-      const contradiction = attempt === 0 ? findContradiction(tree.problem, this.solver) : undefined;
-      if (contradiction) return needed ? this.resolve(contradiction, tree, room, seed) : undefined;
-      const { positions, flow } = await orderByFlow(tree.problem.flow);
-      const problem = { ...tree.problem, flow };
-      const pairs = anneal(problem, { seed: seed + 100 * attempt, start: positions, strictness });
-      const placement = solveCoordinates(problem, pairs, this.solver);
-      if (placement) return { ...blocks, ...tree, placement };
-      const [width, height] = [0, 1].map((dimension) => pairs.sizeOf(0, dimension) + 2 * problem.die.margin);
-      if (width * height < smallest[0] * smallest[1]) smallest = [width, height];
+      const all = SHARING_POLICIES.map((policy) => this.treeOf(blocks, room, policy, attempt >= FIRST_WITH_LONERS));
+      const trees = [...groupBy(all, ({ problem }) => problem.nodes.map(({ parent }) => parent).join()).values()].map(
+        ([tree]) => tree,
+      );
+      const contradiction = attempt === 0 ? findContradiction(trees[0].problem, this.solver) : undefined;
+      if (contradiction) return needed ? this.resolve(contradiction, trees[0], room, seed) : undefined;
+      const results = [];
+      for (const tree of trees) {
+        const { positions, flow } = await orderByFlow(tree.problem.flow);
+        const problem = { ...tree.problem, flow };
+        results.push({
+          tree,
+          ...anneal(problem, { seed: seed + 100 * attempt, start: positions, strictness, share: 1 / trees.length }),
+        });
+      }
+      for (const { tree, pairs } of results.sort((a, b) => a.cost - b.cost)) {
+        const placement = solveCoordinates(tree.problem, pairs, this.solver);
+        if (placement) return { ...blocks, ...tree, placement };
+        const [width, height] = [0, 1].map((dimension) => pairs.sizeOf(0, dimension) + 2 * tree.problem.die.margin);
+        if (width * height < smallest[0] * smallest[1]) smallest = [width, height];
+      }
     }
     if (!needed) return undefined;
     const recognised = this.intent.symmetries.filter(({ entry }) => entry === undefined);
@@ -93,7 +105,12 @@ export class BlockPlacer {
     return this.refuse(smallest);
   }
 
-  private treeOf(blocks: Blocks, room: Room, ruledAlone: boolean): PlacementTree & { wells: Well[] } {
+  private treeOf(
+    blocks: Blocks,
+    room: Room,
+    policy: SharingPolicy,
+    ruledAlone: boolean,
+  ): PlacementTree & { wells: Well[] } {
     const { netlist, unplanned, rails, constraints } = this.prepared;
     const { technology } = unplanned;
     const { rules } = this.intent;
@@ -106,14 +123,17 @@ export class BlockPlacer {
       styles,
       symmetries,
       loners,
+      policy,
       rails,
       tapDistance: technology.tapDistance ?? Infinity,
     });
     const ports = new Set(netlist.ports.map(({ name }) => name));
     const nets = new Map(unplanned.nets.map(({ name, weight }) => [name, { weight, isPort: ports.has(name) }]));
     const { pitch } = technology.layers[unplanned.routingLayers.lowest];
-    const margin =
-      toUnits(constraints.file.floorplan?.margin, technology) ?? ceilTo(room.margin * pitch, 2 * technology.grid);
+    const margin = ceilTo(
+      Math.max(toUnits(constraints.file.floorplan?.margin, technology) ?? 0, room.margin * pitch),
+      technology.grid,
+    );
     return {
       ...makeTree({
         ...blocks,

@@ -1,7 +1,6 @@
 /** What the placer moves: one pcell or a few rows of library cells, in each of the shapes that it can take. */
 import type { Device } from "../../model/circuit-netlist.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
-import { heightOf, widthOf } from "../../model/geometry.js";
 import type { Solver } from "../../model/linear-programme.js";
 import { leastBy } from "../../model/numbers.js";
 import type { Technology } from "../../model/technology.js";
@@ -54,13 +53,8 @@ export function squarest<T>(choices: T[], sizeOf: (choice: T) => [number, number
     .slice(0, most);
 }
 
-/** Without those that match worse than the best, or that another beats in both width and height. */
-export function worthKeeping(variants: Variant[], grid: number): Variant[] {
+/** Without those whose centroids are clearly further apart than the best one's. */
+export function bestMatched(variants: Variant[], grid: number): Variant[] {
   const least = leastBy(variants, ({ offset = 0 }) => offset)?.offset ?? 0;
-  const matched = variants.filter(({ offset = 0 }) => offset <= 1.2 * least + grid / 2);
-  const sizes = matched.map(({ canvas: { outline } }) => [widthOf(outline), heightOf(outline)]);
-  return matched.filter((_, index) => {
-    const [width, height] = sizes[index];
-    return !sizes.some(([w, h], other) => w <= width && h <= height && (w < width || h < height || other < index));
-  });
+  return variants.filter(({ offset = 0 }) => offset <= 1.2 * least + grid / 2);
 }

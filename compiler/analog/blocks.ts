@@ -1,17 +1,19 @@
 /** Sorts a circuit's devices into blocks and draws each: groups, mirrored strips, strips, single devices, rows of cells. */
 import { bulkOf, type CircuitNetlist, type Device, scopeOf } from "../../model/circuit-netlist.js";
 import { DisjointSets, groupBy } from "../../model/collections.js";
+import { boundsOf, heightOf, widthOf } from "../../model/geometry.js";
 import type { Library } from "../../model/library.js";
-import { sumOf } from "../../model/numbers.js";
 import type { Mates } from "../../pcells/array-wiring.js";
 import { PcellError } from "../../pcells/pcell.js";
 import type { Constraints } from "../constraints.js";
 import type { Block, Variant, Workshop } from "./block.js";
 import { cellRows, supplyOf } from "./cell-blocks.js";
-import { channelOf, isTransistor } from "./circuit-graph.js";
+import { channelOf, conducts, isTransistor } from "./circuit-graph.js";
 import { devicesOf, type Group, type Intent, type Item, isDevice, isGroup, type SymmetryPlan } from "./intent.js";
 import { resistorArray } from "./resistor-arrays.js";
-import { mirroredStrip, singleTransistor, stripLength, transistorGroup, transistorStrip } from "./transistor-arrays.js";
+import { takeSides } from "./sides.js";
+import { transistorGroup, withOwnDummies } from "./transistor-groups.js";
+import { mirroredStrip, stripLength, transistorStrip, twinStrips } from "./transistor-strips.js";
 import { unitArray } from "./unit-arrays.js";
 
 export interface BlockSymmetry {
@@ -36,41 +38,83 @@ export interface BlockInputs {
   cellPadding: number;
 }
 
-/** In finger widths of the widest kind; longer strips would leave the placer too little freedom. */
-const LONGEST_STRIP = 0.8;
+/** In widths of the widest finger; longer strips would leave the placer too little freedom. */
+const LONGEST_STRIP = 0.5;
 
-/** Puts each pair the way round that agrees with the nets that are already paired, and pairs the rest of its nets. */
-function takeSides({ pairs, self, nets }: SymmetryPlan): { pairs: [Item, Item][]; mates: Mates } {
-  const mates = new Map(nets);
-  const netsOf = (item: Item): (string | undefined)[] =>
-    isGroup(item) ? item.devices.flatMap((device) => device.nets) : item.nets;
-  const settle = (pair: [Item, Item]): [Item, Item] => {
-    const [own, other] = pair.map(netsOf);
-    const vote = (left = "", right = ""): number => Number(mates.get(left) === right);
-    // The first terminal is the drain, whose side matters most.
-    const lean = sumOf(
-      own.keys(),
-      (at) => (vote(own[at], other[at]) - vote(other[at], own[at])) * (at === 0 ? 1.5 : 1),
-    );
-    const [left, right] = lean < 0 ? [other, own] : [own, other];
-    const isFree = (net: string | undefined): net is string => net !== undefined && ![...mates].flat().includes(net);
-    const shared = new Set(left.filter((net) => right.includes(net) && !mates.has(net ?? "")));
-    for (const [at, net] of left.entries()) {
-      const mate = right[at];
-      if (net !== mate && isFree(net) && isFree(mate) && (at === 0 || !shared.has(net))) mates.set(net, mate);
-    }
-    return lean < 0 ? [pair[1], pair[0]] : pair;
-  };
-  for (const [first, second, third] of self.map(devicesOf))
-    if (second && !third && first.width * first.count === second.width * second.count) settle([first, second]);
-  return { pairs: pairs.map(settle), mates };
+export function makeBlocks(inputs: BlockInputs): Blocks {
+  return new BlockMaker(inputs).run();
 }
 
-export function makeBlocks({ netlist, intent, library, constraints, workshop, cellPadding }: BlockInputs): Blocks {
-  const result: Blocks = { blocks: [], symmetries: [], blockOf: new Map() };
-  const longest = LONGEST_STRIP * (workshop.technology.process?.rules.widestFinger ?? 0);
-  const placed = new Set(intent.rules.flatMap(({ items }) => items));
-  const add = (items: Item[], draw: () => Variant[]): Block => {
+class BlockMaker {
+  private readonly blocks: Block[] = [];
+  private readonly blockOf = new Map<Item, Block>();
+  /** What the constraints place by name must be a block of its own. */
+  private readonly placed: Set<Item>;
+  private readonly longestStrip: number;
+
+  constructor(private readonly inputs: BlockInputs) {
+    this.placed = new Set(inputs.intent.rules.flatMap(({ items }) => items));
+    this.longestStrip = LONGEST_STRIP * (inputs.workshop.technology.process?.rules.widestFinger ?? 0);
+  }
+
+  run(): Blocks {
+    const { netlist, intent, library, cellPadding, workshop } = this.inputs;
+    const isOpen = (item: Item): boolean => !this.blockOf.has(item);
+    const symmetries = intent.symmetries.map((plan) => this.addSymmetry(plan));
+    for (const group of intent.groups) if (isOpen(group)) this.addAlone(group);
+    for (const device of netlist.devices) if (isOpen(device) && conducts(device)) this.addWithOwnDummies(device);
+    const loose = netlist.devices.filter((device) => isOpen(device) && this.mayChain(device));
+    for (const run of this.strips(loose, (device) => device))
+      this.add(run, () => transistorStrip(run, undefined, workshop));
+    for (const item of [...netlist.devices, ...this.placed]) if (isOpen(item)) this.addAlone(item);
+    const bySupply = groupBy(netlist.cells.filter(isOpen), (cell) =>
+      JSON.stringify([supplyOf(cell, "power"), supplyOf(cell, "ground")]),
+    );
+    for (const cells of bySupply.values()) this.add(cells, () => cellRows(cells, library, cellPadding, workshop));
+    workshop.diagnostics.stopOnErrors();
+
+    const twins = symmetries.flatMap(({ pairs }) => pairs).filter(([left, right]) => left !== right);
+    for (const pair of twins) makeAlike(pair);
+    for (const block of this.blocks) block.variants = unbeaten(block.variants);
+    return { blocks: this.blocks, symmetries, blockOf: this.blockOf };
+  }
+
+  private mayChain(item: Item): item is Device {
+    return isDevice(item) && isTransistor(item) && !this.placed.has(item);
+  }
+
+  private addSymmetry(plan: SymmetryPlan): BlockSymmetry {
+    const { workshop } = this.inputs;
+    const { pairs: sided, mates } = takeSides(plan);
+    const onAxis = (block: Block): [Block, Block] => [block, block];
+    const pairs = plan.self.filter((item) => !this.blockOf.has(item)).map((item) => onAxis(this.addAlone(item, mates)));
+    // A pair of dummies may have gone into a block on the axis by now.
+    const open = sided.filter((pair) => pair.every((item) => !this.blockOf.has(item)));
+    const chained = open.filter(
+      (pair): pair is [Device, Device] =>
+        pair.every((item) => this.mayChain(item)) && new Set(pair.flatMap(devicesOf).map(bulkOf)).size === 1,
+    );
+    const rightNets = new Set(mates.values());
+    const crosses = ([left]: [Device, Device]): boolean => left.nets.some((net) => rightNets.has(net));
+    // Nets that cross the axis can do so evenly only inside one block.
+    for (const run of this.strips(chained, ([left]) => left)) {
+      if (run.some(crosses)) pairs.push(onAxis(this.add(run.flat(), () => mirroredStrip(run, mates, workshop))));
+      else {
+        const twin = (side: 0 | 1): Block =>
+          this.add(
+            run.map((pair) => pair[side]),
+            () => twinStrips(run, side, mates, workshop),
+          );
+        pairs.push([twin(0), twin(1)]);
+      }
+    }
+    for (const pair of open.filter(([left]) => !this.blockOf.has(left)))
+      pairs.push(pair.map((item) => this.add([item], () => this.drawItem(item))) as [Block, Block]);
+    return { plan, mates, pairs };
+  }
+
+  private add(items: Item[], draw: () => Variant[]): Block {
+    const { constraints } = this.inputs;
     const [first] = items;
     const group = isGroup(first) ? first : undefined;
     const block: Block = { name: first.name, items, devices: items.flatMap(devicesOf), group, variants: [] };
@@ -79,85 +123,96 @@ export function makeBlocks({ netlist, intent, library, constraints, workshop, ce
     } catch (error) {
       if (!(error instanceof PcellError)) throw error;
       const at = group?.entry === undefined ? block.devices[0]?.at : constraints.at("groups", group.entry);
-      workshop.diagnostics.error("cannot-draw", `${first.name} cannot be drawn this way: ${error.message}`, { at });
+      constraints.diagnostics.error("cannot-draw", `${first.name} cannot be drawn this way: ${error.message}`, { at });
     }
-    for (const item of [...items, ...block.devices]) result.blockOf.set(item, block);
-    result.blocks.push(block);
+    for (const item of [...items, ...block.devices]) this.blockOf.set(item, block);
+    this.blocks.push(block);
     return block;
-  };
-  const alone = (item: Item, mates?: Mates): Block =>
-    add([item], () =>
-      isGroup(item) || isDevice(item)
-        ? drawItem(item, mates, workshop)
-        : cellRows([item], library, cellPadding, workshop),
+  }
+
+  private addAlone(item: Item, mates?: Mates): Block {
+    return this.addWithOwnDummies(item, mates) ?? this.add([item], () => this.drawItem(item, mates));
+  }
+
+  /** Dummies that the schematic has beside a device belong at the ends of its rows, if their number suits. */
+  private addWithOwnDummies(item: Item, mates?: Mates): Block | undefined {
+    const { netlist, intent, workshop } = this.inputs;
+    const hosts = devicesOf(item);
+    if (
+      hosts.length === 0 ||
+      !isTransistor(hosts[0]) ||
+      (isGroup(item) && (item.dummies !== undefined || item.pattern))
+    )
+      return undefined;
+    const spare = netlist.devices.filter(
+      (device) =>
+        this.mayChain(device) &&
+        !conducts(device) &&
+        !this.blockOf.has(device) &&
+        !hosts.includes(device) &&
+        stripKey(device) === stripKey(hosts[0]) &&
+        !intent.groups.some(({ devices }) => devices.includes(device)),
     );
-  /** Transistors that may share diffusion, in runs that are connected and not too long. */
-  const strips = <T>(entries: T[], deviceOf: (entry: T) => Device, most: number): T[][] =>
-    [...groupBy(entries, (entry) => stripKey(deviceOf(entry))).values()].flatMap((alike) => {
+    const found =
+      spare.length > 0 ? withOwnDummies(isGroup(item) ? item : hosts[0], spare, mates, workshop) : undefined;
+    return found && this.add([item, ...found.dummies], () => [found.variant]);
+  }
+
+  private drawItem(item: Item, mates?: Mates): Variant[] {
+    const { library, cellPadding, workshop } = this.inputs;
+    if (!isGroup(item) && !isDevice(item)) return cellRows([item], library, cellPadding, workshop);
+    const { pcell } = devicesOf(item)[0].model;
+    if (pcell === "mosfet" || pcell === "varactor")
+      return isGroup(item) ? transistorGroup(item, mates, workshop) : transistorStrip([item], mates, workshop);
+    const group: Group = isGroup(item)
+      ? item
+      : { name: item.name, devices: [item], style: "in-order", dummies: 0, guardRing: false, reason: "" };
+    return (pcell === "resistor" ? resistorArray : unitArray)(group, mates, workshop);
+  }
+
+  /** Transistors that may share diffusion, in runs that are connected and not too long. Signals join them before supplies. */
+  private strips<T>(entries: T[], deviceOf: (entry: T) => Device): T[][] {
+    return [...groupBy(entries, (entry) => stripKey(deviceOf(entry))).values()].flatMap((alike) => {
+      const devices = alike.map(deviceOf);
       const sets = new DisjointSets(alike.length);
-      const lengths = alike.map((entry) => stripLength(deviceOf(entry), workshop));
-      const links = alike.flatMap((a, first) =>
-        alike.slice(0, first).flatMap((b, second) => {
-          const common = channelOf(deviceOf(a)).filter((net) => channelOf(deviceOf(b)).includes(net));
-          return common.length > 0
-            ? [{ first, second, weak: Number(common.every((net) => net === bulkOf(deviceOf(a)))) }]
-            : [];
+      const lengths = devices.map((device) => stripLength(device, this.inputs.workshop));
+      const links = devices.flatMap((a, first) =>
+        devices.slice(0, first).flatMap((b, second) => {
+          const common = channelOf(a).filter((net) => channelOf(b).includes(net));
+          return common.length > 0 ? [{ first, second, weak: Number(common.every((net) => net === bulkOf(a))) }] : [];
         }),
       );
       for (const { first, second } of links.sort((a, b) => a.weak - b.weak)) {
         const [one, other] = [sets.find(first), sets.find(second)];
-        if (one === other || lengths[one] + lengths[other] > most) continue;
+        if (one === other || lengths[one] + lengths[other] > this.longestStrip) continue;
         sets.join(one, other);
         lengths[sets.find(one)] = lengths[one] + lengths[other];
       }
       return [...groupBy(alike, (_, index) => sets.find(index)).values()];
     });
-  const mayChain = (item: Item): item is Device => isDevice(item) && isTransistor(item) && !placed.has(item);
-
-  for (const plan of intent.symmetries) {
-    const { pairs, mates } = takeSides(plan);
-    const chained = pairs.filter(
-      (pair): pair is [Device, Device] =>
-        pair.every(mayChain) && new Set(pair.flatMap(devicesOf).map(bulkOf)).size === 1,
-    );
-    const onAxis = [
-      ...plan.self.map((item) => alone(item, mates)),
-      ...strips(chained, ([left]) => left, longest / 2).map((run) =>
-        add(run.flat(), () => mirroredStrip(run, mates, workshop)),
-      ),
-    ];
-    const apart = pairs
-      .filter((pair) => !chained.includes(pair as [Device, Device]))
-      .map(([left, right]): [Block, Block] => [alone(left), alone(right)]);
-    result.symmetries.push({
-      plan,
-      mates,
-      pairs: [...onAxis.map((block): [Block, Block] => [block, block]), ...apart],
-    });
   }
-  const isOpen = (item: Item): boolean => !result.blockOf.has(item);
-  for (const group of intent.groups) if (isOpen(group)) alone(group);
-  for (const run of strips(netlist.devices.filter(isOpen).filter(mayChain), (device) => device, longest))
-    if (run.length > 1) add(run, () => transistorStrip(run, workshop));
-  for (const item of [...netlist.devices, ...placed]) if (isOpen(item)) alone(item);
-  for (const cells of groupBy(netlist.cells.filter(isOpen), (cell) =>
-    JSON.stringify([supplyOf(cell, "power"), supplyOf(cell, "ground")]),
-  ).values())
-    add(cells, () => cellRows(cells, library, cellPadding, workshop));
-  workshop.diagnostics.stopOnErrors();
-  return result;
 }
 
 function stripKey(device: Device): string {
   return JSON.stringify([device.model.model, device.width, bulkOf(device), scopeOf(device)]);
 }
 
-function drawItem(item: Device | Group, mates: Mates | undefined, workshop: Workshop): Variant[] {
-  const { pcell } = devicesOf(item)[0].model;
-  if (pcell === "mosfet" || pcell === "varactor")
-    return isGroup(item) ? transistorGroup(item, mates, workshop) : singleTransistor(item, workshop);
-  const group: Group = isGroup(item)
-    ? item
-    : { name: item.name, devices: [item], style: "in-order", dummies: 0, guardRing: false, reason: "" };
-  return (pcell === "resistor" ? resistorArray : unitArray)(group, mates, workshop);
+/** Mirror images need equal outlines, though their wiring may differ. */
+function makeAlike(pair: [Block, Block]): void {
+  const count = Math.min(...pair.map(({ variants }) => variants.length));
+  for (const block of pair) block.variants = block.variants.slice(0, count);
+  for (const [index, { canvas }] of pair[0].variants.entries()) {
+    const canvases = [canvas, pair[1].variants[index].canvas];
+    const outline = boundsOf(canvases.map((each) => each.outline));
+    for (const each of canvases) each.leastOutline = outline;
+  }
+}
+
+/** Without those that another beats in both width and height. */
+function unbeaten(variants: Variant[]): Variant[] {
+  const sizes = variants.map(({ canvas: { outline } }) => [widthOf(outline), heightOf(outline)]);
+  return variants.filter((_, index) => {
+    const [width, height] = sizes[index];
+    return !sizes.some(([w, h], other) => w <= width && h <= height && (w < width || h < height || other < index));
+  });
 }

@@ -28,7 +28,7 @@ export interface WrittenDevice {
   override: DeviceOverride;
 }
 
-export type Sizes = Pick<Device, "width" | "length" | "count" | "stack" | "pinned">;
+export type Sizes = Pick<Device, "width" | "length" | "count" | "folds" | "stack" | "pinned">;
 
 /** No device is a centimetre long or ten nanometres short, so a larger number is in micrometres and a smaller in metres. */
 const LARGEST_IN_METRES = 1e-2;
@@ -80,6 +80,7 @@ export class SizeReader {
       width: this.legal(device, "w", total / fingers / folds, fingers),
       length: this.legal(device, "l", length, 1),
       count: copies * fingers * folds,
+      folds,
       stack,
       pinned: override.fingers !== undefined,
     };
@@ -89,12 +90,6 @@ export class SizeReader {
         `has ${sizes.count * stack} fingers or copies, and lcomp draws up to ${MOST_UNITS}`,
       );
     if (Number.isNaN(sizes.width + sizes.length)) return undefined;
-    if (folds > 1) {
-      const shape = `${sizes.count} fingers of ${microns(this.technology, sizes.width)} um`;
-      this.diagnostics.note("folded", `${plainName(device.name)} is very wide, and is drawn as ${shape}`, {
-        at: device.at,
-      });
-    }
     return sizes;
   }
 

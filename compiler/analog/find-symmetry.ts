@@ -72,7 +72,11 @@ export function growSymmetry(
         (free.has(a) ? graph.on(right) : []).flatMap((b) => {
           const nets = a !== b && free.has(b) && signatureOf(a) === signatureOf(b) ? match(a, b, false) : undefined;
           const likeness = graph.likeness(a, b);
-          const sure = channelOf(a).includes(left) || likeness > 0;
+          const isOnlyOne = (device: Device, net: string): boolean =>
+            graph
+              .on(net)
+              .every((other) => other === device || !free.has(other) || signatureOf(other) !== signatureOf(device));
+          const sure = channelOf(a).includes(left) || likeness > 0 || (isOnlyOne(a, left) && isOnlyOne(b, right));
           return nets && sure ? [{ a, b, nets, cost: nets.length - 4 * likeness }] : [];
         }),
       ),

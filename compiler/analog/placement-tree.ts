@@ -80,7 +80,7 @@ export function makeTree(inputs: TreeInputs): PlacementTree {
     const inner = cluster(well.blocks.map(leaf), well.symmetry);
     if (!well.style) return inner.children[0];
     const sample = drawWell(well.style, 2 * technology.unitsPerMicron, 2 * technology.unitsPerMicron, technology);
-    const margin = sample.outline.x1 - technology.unitsPerMicron;
+    const margin = -sample.outline.x0;
     return {
       ...inner,
       well,

@@ -58,7 +58,7 @@ export function findRails(netlist: CircuitNetlist, technology: Technology, const
     }
     const own = transistors.filter(({ model }) => model.type === type);
     const commonest = leastBy(groupBy(own, bulkOf), ([, devices]) => -devices.length)?.[0];
-    if (netlist.ports.some(({ name }) => name === commonest)) mark(commonest, use);
+    if (![...uses.values()].includes(use) && netlist.ports.some(({ name }) => name === commonest)) mark(commonest, use);
   }
   return { uses, isolated: new Set(named("isolated")) };
 }

@@ -47,11 +47,14 @@ export function recognise(netlist: CircuitNetlist, rails: Rails, process: Proces
 
   const [pairs, latches] = [differentialPairs(graph), crossCoupledPairs(graph)];
   adopt(asGroups(pairs, "differential pair"));
-  adopt(asGroups(latches, "cross-coupled pair"));
+  // Two single narrow fingers can have no common centroid; they are only mirrored.
+  const mayCentre = ([{ count, width }]: Device[]): boolean => count > 1 || width >= 2 * process.rules.narrowestFold;
+  adopt(asGroups(latches.filter(mayCentre), "cross-coupled pair"));
   adopt(commonGateGroups(graph, free(), pairs.flat(), process.rules.narrowestFold));
   adopt(ratioedArrays(graph, free()));
 
-  const unmirrored = new Set(netlist.devices);
+  const inLadders = groups.flatMap(({ style, devices }) => (style === "in-order" ? devices : []));
+  const unmirrored = new Set(netlist.devices.filter((device) => !inLadders.includes(device)));
   const groupOf = new Map(groups.flatMap((group) => group.devices.map((device) => [device, group] as const)));
   const claimed = new Set<Item | string>(given.symmetries.flatMap((plan) => [...itemsOf(plan), ...plan.nets.flat()]));
   const symmetries = given.symmetries.map((plan) => ({ ...plan }));
@@ -78,7 +81,7 @@ function liftToBlocks(
 ): SymmetryPlan {
   const claim = (things: (Item | string)[]): boolean =>
     things.every((thing) => !claimed.has(thing)) && things.every((thing) => claimed.add(thing));
-  const plan: SymmetryPlan = { vertical: true, pairs: [], self: [], nets: nets.filter(claim) };
+  const plan: SymmetryPlan = { vertical: true, pairs: [], self: [], nets: [] };
   const imageOf = new Map(pairs.flatMap(([a, b]) => [[a, b] as const, [b, a] as const]));
   for (const [a, b] of [...pairs, ...self.map((device) => [device, device])]) {
     const [first, second] = [a, b].map((device) => groupOf.get(device) ?? device);
@@ -97,5 +100,10 @@ function liftToBlocks(
       plan.pairs.push([first, second]);
     }
   }
-  return plan;
+  const mirrored = new Set(
+    itemsOf(plan)
+      .flatMap(devicesOf)
+      .flatMap((device) => device.nets),
+  );
+  return { ...plan, nets: nets.filter((pair) => pair.every((net) => mirrored.has(net)) && claim(pair)) };
 }

@@ -1,14 +1,14 @@
 /** Draws resistors as rows of equal segments: one long resistor folded, or a ladder of several. */
 import { centroidOffset } from "../../model/analog.js";
 import { bulkOf, type Device } from "../../model/circuit-netlist.js";
-import { range } from "../../model/collections.js";
+import { DisjointSets, groupBy, range } from "../../model/collections.js";
 import { leastBy, roundTo } from "../../model/numbers.js";
 import { type Process, rulesFor } from "../../model/process.js";
 import type { Mates } from "../../pcells/array-wiring.js";
 import { drawPcell } from "../../pcells/canvas.js";
 import type { Pattern } from "../../pcells/patterns.js";
 import { resistor, type Segment } from "../../pcells/resistor.js";
-import { squarest, type Variant, type Workshop, worthKeeping } from "./block.js";
+import { bestMatched, squarest, type Variant, type Workshop } from "./block.js";
 import { channelOf, conducts, otherEnd } from "./circuit-graph.js";
 import { divided, handPattern, liveDevices, patternOf, rowChoices, totalOf } from "./group-patterns.js";
 import type { Group } from "./intent.js";
@@ -18,10 +18,24 @@ import { type Units, unitsOf } from "./units.js";
 const LEAST_BODY_PER_HEAD = 10;
 const MOST_PARTS = 400;
 
-/** In the order of a walk along the connections, dead ends first, with the designer's dummies at both ends. */
-function inWalkingOrder(devices: Device[]): Device[] {
-  const open = devices.filter(conducts);
-  const dummies = devices.filter((device) => !conducts(device));
+/** The designer's dummies: runs of resistors that lead from one net to no other. */
+function idleRuns(devices: Device[], { isPrivate }: Workshop): Device[][] {
+  const sets = new DisjointSets(devices.length);
+  const isInner = (net: string): boolean => net !== bulkOf(devices[0]) && isPrivate(net, devices);
+  const ends = devices.flatMap((device, index) =>
+    (conducts(device) ? channelOf(device).filter(isInner) : []).map((net) => ({ net, index })),
+  );
+  for (const users of groupBy(ends, ({ net }) => net).values())
+    for (const { index } of users) sets.join(index, users[0].index);
+  const runs = [...groupBy(devices, (_, index) => sets.find(index)).values()];
+  return runs.filter(
+    (run) => !conducts(run[0]) || new Set(run.flatMap(channelOf).filter((net) => !isInner(net))).size < 2,
+  );
+}
+
+/** In the order of a walk along the connections, dead ends first, with the idle runs at both ends. */
+function inWalkingOrder(devices: Device[], idle: Device[][]): Device[] {
+  const open = devices.filter((device) => !idle.some((run) => run.includes(device)));
   const degree = (net: string): number => open.filter((device) => channelOf(device).includes(net)).length;
   const order: Device[] = [];
   const trail: string[] = [];
@@ -35,7 +49,9 @@ function inWalkingOrder(devices: Device[]): Device[] {
     order.push(next);
     trail.push(from, otherEnd(next, from));
   }
-  return [...dummies.filter((_, index) => index % 2 === 0), ...order, ...dummies.filter((_, index) => index % 2 === 1)];
+  const atEnd = (parity: number): Device[] =>
+    idle.flatMap((run, index) => (index % 2 !== parity ? [] : run.length > 1 ? inWalkingOrder(run, []) : run));
+  return [...atEnd(0), ...order, ...atEnd(1)];
 }
 
 /** Gives each cell its piece of a device, turned so that as many nets as can be stay at one end of a row. */
@@ -76,13 +92,14 @@ function segmentsOf(pattern: Pattern, devices: Device[], { counts }: Units, work
 
 export function resistorArray(group: Group, mates: Mates | undefined, workshop: Workshop): Variant[] {
   const { technology } = workshop;
+  const idle = idleRuns(group.devices, workshop);
   const ordered =
-    group.style === "in-order" && group.entry === undefined ? inWalkingOrder(group.devices) : group.devices;
+    group.style === "in-order" && group.entry === undefined ? inWalkingOrder(group.devices, idle) : group.devices;
   const [first] = ordered;
   const rules = rulesFor(technology.process as Process, first.model);
   const names = liveDevices(ordered).map(({ name }) => name);
   const centred = group.style === "common-centroid" || group.style === "by-hand";
-  const dummies = group.dummies ?? (ordered.every(conducts) ? 1 : 0);
+  const dummies = group.dummies ?? (idle.length === 0 ? 1 : 0);
 
   const variantOf = (pattern: Pattern, units: Units): Variant => {
     const rows = segmentsOf(pattern, ordered, units, workshop);
@@ -123,8 +140,13 @@ export function resistorArray(group: Group, mates: Mates | undefined, workshop: 
     (totalOf(units) / rows + 2 * dummies) * (first.width + rules.resistorSpacing),
     rows * (units.length + 2 * rules.resistorHead),
   ];
-  const variants = squarest(choices, sizeOf).map(({ units, rows }) =>
-    variantOf(patternOf({ ...group, devices: ordered }, { counts: units.counts, rows }, workshop) as Pattern, units),
-  );
-  return worthKeeping(variants, technology.grid);
+  // Wires between rows must go round the bodies, so few rows are best.
+  const sensible = squarest(choices, sizeOf);
+  const fewest = Math.max(2, Math.min(...sensible.map(({ rows }) => rows)));
+  const variants = sensible
+    .filter(({ rows }) => rows <= fewest)
+    .map(({ units, rows }) =>
+      variantOf(patternOf({ ...group, devices: ordered }, { counts: units.counts, rows }, workshop) as Pattern, units),
+    );
+  return bestMatched(variants, technology.grid);
 }

@@ -6,12 +6,13 @@ import { type Canvas, drawPcell } from "../../pcells/canvas.js";
 import { capacitor } from "../../pcells/capacitor.js";
 import { diode, pnp } from "../../pcells/junctions.js";
 import { FILLER, type Pattern } from "../../pcells/patterns.js";
-import { squarest, type Variant, type Workshop, worthKeeping } from "./block.js";
+import { bestMatched, squareness, squarest, type Variant, type Workshop } from "./block.js";
 import { divided, handPattern, liveDevices, patternOf, rowChoices, totalOf } from "./group-patterns.js";
 import type { Group } from "./intent.js";
 import { type Units, unitsOf } from "./units.js";
 
 const MOST_EMPTY = 0.2;
+const MOST_MATCHED_ASPECT = 2;
 /** Above this many units, only the squarest grids are drawn. */
 const LARGE_ARRAY = 200;
 
@@ -68,7 +69,11 @@ export function unitArray(group: Group, mates: Mates | undefined, workshop: Work
       ...squarest(whollyFilled, sizeOf, total > LARGE_ARRAY ? 2 : 4),
       ...squarest(rows, sizeOf, total > LARGE_ARRAY ? 1 : 4),
     ]);
-    return [...choices].map((count) =>
+    // A gradient's curvature is cancelled only in a compact array.
+    const compact = [...choices].filter(
+      (count) => !centred || squareness(...sizeOf(count)) <= Math.log(MOST_MATCHED_ASPECT),
+    );
+    return (compact.length > 0 ? compact : [...choices]).map((count) =>
       variantOf(patternOf(group, { counts: units.counts, rows: count }, workshop) as Pattern, units),
     );
   };
@@ -82,5 +87,5 @@ export function unitArray(group: Group, mates: Mates | undefined, workshop: Work
     halves.width % technology.grid === 0 &&
     halves.width >= 4 * model.width.least;
   const exact = variants.some(({ offset = 0 }) => offset < technology.grid / 2);
-  return worthKeeping(!exact && mayHalve ? variantsOf(halves) : variants, technology.grid);
+  return bestMatched(!exact && mayHalve ? variantsOf(halves) : variants, technology.grid);
 }

@@ -31,8 +31,19 @@ export interface Well {
 const MOST_FILL = 0.5;
 /** A deep well costs so much room around it that larger ones pay. */
 const DEEP_WELL_GAIN = 3;
-/** A symmetric well takes in other blocks up to this share of its own. */
-const MOST_ASYMMETRY = 0.6;
+
+export interface SharingPolicy {
+  /** Mirrored blocks above this share of the largest well get a well each, which leaves them free to flank the others. */
+  largestTwin: number;
+  /** A symmetric well takes in other blocks up to this share of its own. */
+  mostAsymmetry: number;
+}
+
+/** Sharing saves rings and the distance between wells, but a ring is a rectangle that its blocks may not fill. */
+export const SHARING_POLICIES: SharingPolicy[] = [
+  { largestTwin: 0.2, mostAsymmetry: 0.6 },
+  { largestTwin: 0.5, mostAsymmetry: 3 },
+];
 
 export function drawWell(
   { thickOxide, holds: _, ...ring }: WellStyle,
@@ -79,9 +90,14 @@ export function wellStyles(
     1e5 * Number(users.some(({ type }) => type === "none")) +
     1e4 * Number(isPort(net)) +
     users.length;
-  // With a ground port that no bulk is on, the substrate still belongs to ground and not to some inner net.
+  // With a ground port that no bulk is on, the substrate still belongs to ground and not to some signal.
+  const signals = new Set(
+    netlist.devices.flatMap(({ model, nets }) => (model.pcell === "mosfet" ? nets.slice(0, 3) : [])),
+  );
   const hasGround = netlist.ports.some(({ name }) => isGround(name));
-  const able = [...inSubstrate].filter(([net]) => !rails.isolated.has(net) && (isPort(net) || !hasGround));
+  const able = [...inSubstrate].filter(
+    ([net]) => !rails.isolated.has(net) && (isGround(net) || !hasGround || (isPort(net) && !signals.has(net))),
+  );
   const substrate = leastBy(able, (entry) => -claim(entry))?.[0];
   const thickBulks = new Set(netlist.devices.filter(({ model }) => model.thickOxide).map(bulkOf));
   const powers = netlist.ports.map(({ name }) => name).filter((net) => rails.uses.get(net) === "power");
@@ -137,12 +153,16 @@ export interface Sharing {
   symmetries: BlockSymmetry[];
   /** Blocks that get rings of their own. */
   loners: Set<Block>;
+  policy: SharingPolicy;
   rails: Rails;
   tapDistance: number;
 }
 
 /** Joins blocks of one style, those with most nets in common first, for as long as the well stays small enough. */
-export function shareWells(blocks: Block[], { styles, symmetries, loners, rails, tapDistance }: Sharing): Well[] {
+export function shareWells(
+  blocks: Block[],
+  { styles, symmetries, loners, policy, rails, tapDistance }: Sharing,
+): Well[] {
   const symmetryOf = new Map(
     symmetries.flatMap((symmetry) => symmetry.pairs.flat().map((block) => [block, symmetry] as const)),
   );
@@ -160,7 +180,11 @@ export function shareWells(blocks: Block[], { styles, symmetries, loners, rails,
   const parted = new Set<Block>();
   for (const pair of symmetries.flatMap(({ pairs }) => pairs).filter(([left, right]) => left !== right)) {
     const [left, right] = pair.map((block) => blocks.indexOf(block));
-    if (keyOf(pair[0]) !== undefined && keyOf(pair[0]) === keyOf(pair[1]) && 2 * areas[left] < largest(pair[0]))
+    if (
+      keyOf(pair[0]) !== undefined &&
+      keyOf(pair[0]) === keyOf(pair[1]) &&
+      areas[left] < policy.largestTwin * largest(pair[0])
+    )
       sets.join(left, right);
     else for (const block of pair) parted.add(block);
   }
@@ -194,7 +218,11 @@ export function shareWells(blocks: Block[], { styles, symmetries, loners, rails,
     const mirrored = joined.filter((index) => symmetryOf.has(blocks[index]));
     const [area, mirroredArea] = [joined, mirrored].map((list) => sumOf(list, (index) => areas[index]));
     const oneAxis = new Set(mirrored.map((index) => symmetryOf.get(blocks[index]))).size <= 1;
-    if (oneAxis && area <= largest(blocks[a]) && (mirrored.length === 0 || area <= (1 + MOST_ASYMMETRY) * mirroredArea))
+    if (
+      oneAxis &&
+      area <= largest(blocks[a]) &&
+      (mirrored.length === 0 || area <= (1 + policy.mostAsymmetry) * mirroredArea)
+    )
       sets.join(a, b);
   }
   return [...groupBy(blocks, (_, index) => sets.find(index)).values()].map((own) => ({

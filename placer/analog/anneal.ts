@@ -11,26 +11,30 @@ export interface AnnealOptions {
   start: Map<number, Point>;
   /** Above 1, broken rules cost more. */
   strictness: number;
+  /** Of the work that one placement may take. */
+  share: number;
 }
 
 /** Costs are in the blocks' own area. Lengths count as shares of the side of a square of that area. */
 const WIRE_COST = 0.7;
 const FLOW_COST = 0.25;
 const RULE_COST = 3;
-const ELONGATION_COST = 0.08;
+const ELONGATION_COST = 0.6;
+const FREE_ASPECT = 2;
 const [FIRST_TEMPERATURE, LAST_TEMPERATURE] = [0.12, 0.0008];
 const MOVES_PER_NODE = 1500;
 /** Moves times nodes, which bounds the time for large circuits. */
-const MOST_WORK = 1.2e7;
+const MOST_WORK = 2.4e7;
 const MOST_RUNS = 4;
 const FLIPS = { N: 0, FN: 1, FS: 2, S: 3 } as Record<string, number>;
 
-export function anneal(problem: PlacementProblem, options: AnnealOptions): SequencePairs {
+export function anneal(problem: PlacementProblem, options: AnnealOptions): { pairs: SequencePairs; cost: number } {
   const { length } = problem.nodes;
-  const runs = clamp(Math.floor(MOST_WORK / (3 * MOVES_PER_NODE * length ** 2)), 1, MOST_RUNS);
-  const moves = Math.min(MOVES_PER_NODE * length * (runs === 1 ? 2 : 1), MOST_WORK / length);
+  const work = MOST_WORK * options.share;
+  const runs = clamp(Math.floor(work / (2 * MOVES_PER_NODE * length ** 2)), 1, MOST_RUNS);
+  const moves = Math.min(MOVES_PER_NODE * length * (runs === 1 ? 2 : 1), work / length);
   const results = range(runs).map((run) => new Annealer(problem, options, run).run(moves));
-  return results.reduce((best, result) => (result.cost < best.cost ? result : best)).pairs;
+  return results.reduce((best, result) => (result.cost < best.cost ? result : best));
 }
 
 class Annealer {
@@ -165,7 +169,9 @@ class Annealer {
         ? Math.max(width * width * die.aspect, (height * height) / die.aspect)
         : (die.width ?? die.height) !== undefined
           ? (width * height + (die.width ?? width) * (die.height ?? height)) / 2
-          : width * height * (1 + ELONGATION_COST * Math.log(width / height) ** 2);
+          : width *
+            height *
+            (1 + ELONGATION_COST * Math.max(0, Math.abs(Math.log(width / height)) - Math.log(FREE_ASPECT)) ** 2);
     let against = 0;
     for (const [lower, upper] of flow) against += clamp((pairs.y[lower] - pairs.y[upper]) / side + 0.1, 0, 0.5);
     return (

@@ -237,7 +237,7 @@ pcells:
     emitterToBase: 0.345
     baseWidth: 0.36
     collectorWidth: 0.505
-    widestFinger: 12
+    widestFinger: 20
     narrowestFold: 1
     longestDummy: 0.5
     supplyWidth: 0.8
@@ -291,7 +291,7 @@ devices:
     pcell: resistor
     type: p
     width: [0.35, 100]
-    length: [0.5, 100000]
+    length: [0.51, 100000]
     marks: { rpm: 0.2, npc: 0.095, psdm: 0.11 }
   - { <<: *high, model: sky130_fd_pr__res_high_po_0p35, aliases: [res_high_po_0p35], width: 0.35 }
   - { <<: *high, model: sky130_fd_pr__res_high_po_0p69, aliases: [res_high_po_0p69], width: 0.69 }
@@ -305,7 +305,7 @@ devices:
     pcell: resistor
     type: p
     width: [0.35, 100]
-    length: [0.5, 100000]
+    length: [0.51, 100000]
     marks: { urpm: 0.2, npc: 0.095, psdm: 0.11 }
   - { <<: *xhigh, model: sky130_fd_pr__res_xhigh_po_0p35, aliases: [res_xhigh_po_0p35], width: 0.35 }
   - { <<: *xhigh, model: sky130_fd_pr__res_xhigh_po_0p69, aliases: [res_xhigh_po_0p69], width: 0.69 }
@@ -331,14 +331,11 @@ devices:
     diodeUnits: { area: 1e12, perimeter: 1e6 }
     width: [0.45, 25]
     length: [0.45, 1000]
-  - { <<: *diode, model: sky130_fd_pr__diode_pw2nd_05v5_lvt, aliases: [diode_pw2nd_05v5_lvt], marks: { lvtn: 0.18 } }
   - <<: *diode
     model: sky130_fd_pr__diode_pw2nd_11v0
     aliases: [diode_pw2nd_11v0]
     thickOxide: true
     marks: { hvntm: 0.185 }
   - &pdiode { <<: *diode, model: sky130_fd_pr__diode_pd2nw_05v5, aliases: [diode_pd2nw_05v5], type: p }
-  - { <<: *pdiode, model: sky130_fd_pr__diode_pd2nw_05v5_lvt, aliases: [diode_pd2nw_05v5_lvt], marks: { lvtn: 0.18 } }
-  - { <<: *pdiode, model: sky130_fd_pr__diode_pd2nw_05v5_hvt, aliases: [diode_pd2nw_05v5_hvt], marks: { hvtp: 0.18 } }
   - { <<: *pdiode, model: sky130_fd_pr__diode_pd2nw_11v0, aliases: [diode_pd2nw_11v0], thickOxide: true }
 shorts: [short]

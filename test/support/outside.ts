@@ -18,6 +18,9 @@ export function lacks(...needs: string[]) {
 export const lacksSignoff = () =>
   lacks("shared", "python3", process.env.MAGIC ?? "magic", "netgen-lvs", "klayout", "yosys");
 
+/** Analog layouts need a current Magic, which only $MAGIC can name. */
+export const lacksAnalogSignoff = () => !process.env.MAGIC || lacksSignoff();
+
 export function run(command: string, ...words: string[]) {
   const { status, stdout, stderr } = spawnSync(command, words, { encoding: "utf8", maxBuffer: 1 << 26 });
   return { status, stdout, stderr };

@@ -1,11 +1,13 @@
 // Scratch folders with a user's files in them, and ways to build them.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
+import { prepare } from "../../compiler/analog/preparation.js";
 import { Constraints } from "../../compiler/constraints.js";
 import { applyDesignConstraints } from "../../compiler/design-constraints.js";
 import { build, InputError } from "../../compiler/index.js";
+import { readInputs } from "../../compiler/inputs.js";
 import { loadLibrary } from "../../compiler/library.js";
 import { mapNetlist } from "../../compiler/mapping.js";
 import { readNetlist } from "../../compiler/netlist-input.js";
@@ -34,7 +36,7 @@ export async function buildCase(files, options = {}) {
   const optional = (name) => (name in files ? join(folder, name) : undefined);
   const out = join(folder, "out");
   const result = await build({
-    netlists: [optional("top.def") ?? join(folder, "top.v")],
+    netlists: [optional("top.def") ?? optional("top.spice") ?? join(folder, "top.v")],
     constraints: optional("top.yaml"),
     floorplan: optional("floorplan.def"),
     library: [TOY],
@@ -43,6 +45,22 @@ export async function buildCase(files, options = {}) {
   });
   const path = (extension) => join(out, `${result.report.top}.${extension}`);
   return { ...result, folder, path, text: (extension) => readFileSync(path(extension), "utf8") };
+}
+
+/** Builds top.spice, with top.yaml if the case has one, and no library unless the options name one. */
+export function buildCircuit(spice, yaml = undefined, options = {}) {
+  const files = { "top.spice": spice, ...(yaml ? { "top.yaml": yaml } : {}) };
+  return buildCase(files, { library: undefined, ...options });
+}
+
+/** The flat circuit of top.spice, as it is read, and what is recognised in it. */
+export function readCircuitCase(files, library = []) {
+  const folder = folderWith(typeof files === "string" ? { "top.spice": files } : files);
+  const diagnostics = new Diagnostics();
+  const constraints = existsSync(join(folder, "top.yaml")) ? join(folder, "top.yaml") : undefined;
+  const inputs = readInputs({ netlists: [join(folder, "top.spice")], constraints, library }, diagnostics);
+  const prepared = () => prepare(inputs.circuit, inputs.technology, inputs.library, inputs.constraints);
+  return { ...inputs.circuit, diagnostics: diagnostics.all, prepared };
 }
 
 /** The errors that an action ends with, as "line:column message". */

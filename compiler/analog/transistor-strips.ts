@@ -1,0 +1,136 @@
+/** Draws transistors and varactors that need not match: alone, chained in a strip, or as two strips that mirror each other. */
+import { bulkOf, type Device } from "../../model/circuit-netlist.js";
+import { range } from "../../model/collections.js";
+import { type Process, rulesFor } from "../../model/process.js";
+import type { Mates } from "../../pcells/array-wiring.js";
+import { type Canvas, drawPcell } from "../../pcells/canvas.js";
+import { chainDevices, type Finger, turned } from "../../pcells/fingers.js";
+import { type MosfetParameters, mosfet, varactor } from "../../pcells/mosfet.js";
+import { squarest, type Variant, type Workshop } from "./block.js";
+import { rowChoices } from "./group-patterns.js";
+
+/** Rough sizes in track pitches, for choosing row counts: what a finger adds to its gate, and a row to its fingers. */
+const FINGER_PITCHES = 1;
+const ROW_PITCHES = 4;
+/** Fingers that are still this share of the widest when halved may be, for a better shape. */
+export const WIDE_SHARE = 0.25;
+
+export function fingerOf(device: Device, { innerNet }: Workshop): Finger {
+  const { name, nets, stack, length, model } = device;
+  if (model.pcell === "varactor")
+    return { device: name, gate: nets[0], nodes: [nets[1], nets[1]], length, flipped: false };
+  const inner = range(stack - 1).map((index) => innerNet(name, index + 1));
+  return { device: name, gate: nets[1], nodes: [nets[2], ...inner, nets[0]], length, flipped: false };
+}
+
+export const fingersOf = (device: Device, count: number, workshop: Workshop): Finger[] =>
+  new Array(count).fill(fingerOf(device, workshop));
+
+export function drawFingers(device: Device, given: Partial<MosfetParameters>, { technology }: Workshop): Canvas {
+  const { model, width, length } = device;
+  return drawPcell(model.pcell === "mosfet" ? mosfet : varactor, technology, model, {
+    width,
+    length,
+    bulk: bulkOf(device),
+    ...given,
+  });
+}
+
+/** About how long a device's fingers are side by side. */
+export function stripLength({ count, stack, length }: Device, { technology }: Workshop): number {
+  return count * stack * (length + FINGER_PITCHES * pitchOf({ technology }));
+}
+
+function pitchOf({ technology }: Pick<Workshop, "technology">): number {
+  return technology.layers[technology.process?.layers.strap ?? 0].pitch;
+}
+
+export function sizeIn(rows: number, device: Device, workshop: Workshop): [number, number] {
+  return [
+    stripLength(device, workshop) / rows + 2 * ROW_PITCHES * pitchOf(workshop),
+    rows * (device.width + ROW_PITCHES * pitchOf(workshop)),
+  ];
+}
+
+/** Whether fingers of this width may be cut in two and still be at least `share` of the widest, and never too narrow. */
+export function mayHalve(devices: Device[], width: number, share: number, { technology }: Workshop): boolean {
+  const [{ model }] = devices;
+  const { narrowestFold, widestFinger } = rulesFor(technology.process as Process, model);
+  const least = Math.max(narrowestFold, model.width.least, share * widestFinger);
+  return (
+    model.pcell === "mosfet" &&
+    devices.every(({ pinned }) => !pinned) &&
+    width % (2 * technology.grid) === 0 &&
+    width >= 2 * least
+  );
+}
+
+/** For each worthwhile number of rows, the fingers of one row. Only a lone device is folded into several. */
+function chains(
+  devices: Device[],
+  workshop: Workshop,
+  startsWell?: (net: string) => boolean,
+): { rows: number; row: Finger[] }[] {
+  const [first] = devices;
+  const choices =
+    devices.length > 1 ? [1] : squarest(rowChoices({}, first.count), (rows) => sizeIn(rows, first, workshop), 4);
+  return choices.map((rows) => ({
+    rows,
+    row: chainDevices(
+      devices.map((device) => fingersOf(device, device.count / rows, workshop)),
+      startsWell,
+    ),
+  }));
+}
+
+export function transistorStrip(devices: Device[], mates: Mates | undefined, workshop: Workshop): Variant[] {
+  const [{ width }] = devices;
+  const halved = devices.map((device) => ({ ...device, width: width / 2, count: 2 * device.count }));
+  return (mayHalve(devices, width, WIDE_SHARE, workshop) ? [devices, halved] : [devices]).flatMap((own) =>
+    chains(own, workshop).map(({ rows, row }) => ({
+      canvas: drawFingers(own[0], { rows: new Array(rows).fill(row), mates }, workshop),
+    })),
+  );
+}
+
+/** A chain of the pairs' first devices, and the same chain of their second. Both start on a net that they share, if they can. */
+function twinChains(
+  pairs: [Device, Device][],
+  mates: Mates,
+  workshop: Workshop,
+): { rows: number; twins: [Finger[], Finger[]] }[] {
+  const mateOf = new Map([...mates].flatMap(([left, right]) => [[left, right] as const, [right, left] as const]));
+  const images = new Map(
+    pairs.map(([left, right]) => {
+      const [own, image] = [left, right].map((device) => fingerOf(device, workshop));
+      // The netlist may have the second device's drain and source the other way round.
+      const fits = (nodes: string[]): number =>
+        [0, nodes.length - 1].filter((at) => nodes[at] === (mateOf.get(own.nodes[at]) ?? own.nodes[at])).length;
+      return [left.name, { ...image, flipped: fits(image.nodes.toReversed()) > fits(image.nodes) }];
+    }),
+  );
+  const imageOf = ({ device = "", flipped }: Finger): Finger => {
+    const image = images.get(device) as Finger;
+    return flipped ? turned(image) : image;
+  };
+  return chains(
+    pairs.map(([left]) => left),
+    workshop,
+    (net) => !mateOf.has(net),
+  ).map(({ rows, row }) => ({ rows, twins: [row, row.map(imageOf)] }));
+}
+
+/** One of two strips that are drawn alike, for the placer to mirror. */
+export function twinStrips(pairs: [Device, Device][], side: 0 | 1, mates: Mates, workshop: Workshop): Variant[] {
+  return twinChains(pairs, mates, workshop).map(({ rows, twins }) => ({
+    canvas: drawFingers(pairs[0][side], { rows: new Array(rows).fill(twins[side]) }, workshop),
+  }));
+}
+
+/** Both in one block, with the first device of each pair to the left of the axis. */
+export function mirroredStrip(pairs: [Device, Device][], mates: Mates, workshop: Workshop): Variant[] {
+  return twinChains(pairs, mates, workshop).map(({ rows, twins: [left, right] }) => {
+    const row = [...left.map(turned).reverse(), ...right];
+    return { canvas: drawFingers(pairs[0][0], { rows: new Array(rows).fill(row), mates }, workshop) };
+  });
+}
