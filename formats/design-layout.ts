@@ -49,11 +49,26 @@ export function usedLayouts({ instances, library }: Design): { cells: LayoutCell
   return { cells, missing };
 }
 
+/**
+ * Magic refines its grid at the first shape that needs it, unless that shape is a contact, which it rounds instead. So a
+ * block of devices starts with a cell that is one grid step square, on the outline's layer, which is no mask.
+ */
+function gridCells({ name, analog, technology: { outline, grid } }: Design): LayoutCell[] {
+  return analog && outline
+    ? [{ name: `${name}__grid`, elements: [box(outline, { x0: 0, y0: 0, x1: grid, y1: grid })] }]
+    : [];
+}
+
 export function designLayout(design: Design): LayoutCell[] {
   const generated = design.instances.flatMap(({ master: { name, generated } }) =>
     generated && !generated.inline ? [{ name, elements: boxes(generated.shapes, design) }] : [],
   );
-  return [...usedLayouts(design).cells, ...generated, { name: design.name, elements: blockElements(design) }];
+  return [
+    ...gridCells(design),
+    ...usedLayouts(design).cells,
+    ...generated,
+    { name: design.name, elements: blockElements(design) },
+  ];
 }
 
 function box([layer, datatype]: GdsPurpose, { x0, y0, x1, y1 }: Rect): Element {
@@ -70,6 +85,8 @@ function* boxes(shapes: Shape[], { technology }: Design): Generator<Element> {
 function* blockElements(design: Design): Generator<Element> {
   const { layers, outline, grid } = design.technology;
   if (outline) yield box(outline, design.floorplan.die);
+  const middle = Object.values(centreOf(design.floorplan.die)).map((value) => roundTo(value, grid));
+  for (const { name } of gridCells(design)) yield { kind: "reference", cell: name, xy: middle, ...placementOf("N") };
   for (const instance of design.instances) {
     const { foreign, generated } = instance.master;
     const transform = transformOf(instance);

@@ -1,7 +1,9 @@
 /** The one database that every stage reads and adds to. Objects refer to each other by index, never by name. */
 import type { AnalogIntent } from "./analog.js";
 import type { DrawnDevice } from "./circuit-netlist.js";
+import { groupBy } from "./collections.js";
 import {
+  boundsOf,
   grow,
   moveShape,
   type Orientation,
@@ -197,6 +199,14 @@ export function outlineOf(instance: Instance): Rect {
 export function pinShapesOf(instance: Instance, pin: number): Shape[] {
   const transform = transformOf(instance);
   return instance.master.pins[pin].shapes.map((shape) => transformShape(shape, transform));
+}
+
+/** The box around each row of matched gates, bodies or plates. Metal over them changes them. */
+export function matchedAreas({ analog, instances }: UnplannedDesign): Rect[] {
+  return (analog?.groups ?? []).flatMap(({ instance: id }) => {
+    const rows = groupBy(instances[id].master.generated?.bodies ?? [], ({ y0 }) => y0);
+    return [...rows.values()].map((row) => transformRect(boundsOf(row), transformOf(instances[id])));
+  });
 }
 
 export function rowRect(row: Row, site: Site): Rect {

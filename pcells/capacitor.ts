@@ -245,7 +245,13 @@ class PlateArray {
     }
     if (commonTop) {
       const { y0, y1 } = grow(whole, plateToMetal - canvas.rulesOf(bottomMetal).spacing);
-      const spines = [box.x0 - strapWidth, box.x1].map((x0) => ({ x0, y0, x1: x0 + strapWidth, y1 }));
+      const { spacing } = canvas.rulesOf(topMetal);
+      const spines = [box.x0 - strapWidth - spacing, box.x1 + spacing].map((x0) => ({
+        x0,
+        y0,
+        x1: x0 + strapWidth,
+        y1,
+      }));
       this.drawMesh(inner, commonTop, spines);
     }
     const straps = [...tracks.values()];

@@ -1,17 +1,17 @@
 /** Turns a placed design into what both routers work on: the grid, the shapes that cannot move, and nets with terminals. */
 
-import { groupBy } from "../model/collections.js";
 import {
   type CellPin,
   type Design,
   type Instance,
+  matchedAreas,
   type NetRule,
   pinsByNet,
   railsOf,
   transformOf,
   wiringShapes,
 } from "../model/design.js";
-import { boundsOf, grow, moveShape, type Shape, transformRect, transformShape } from "../model/geometry.js";
+import { boundsOf, grow, moveShape, type Shape, transformShape } from "../model/geometry.js";
 import type { Master } from "../model/library.js";
 import { NO_NET } from "../model/netlist.js";
 import { lowerBound } from "../model/numbers.js";
@@ -147,14 +147,10 @@ export class RoutingProblem {
     return { ...this.terminal(access, landings), landings };
   }
 
-  /** Metal over a matched device changes it, so each node there costs a toll. */
+  /** Each node over a matched device costs a toll. */
   private chargeForMatchedDevices(): void {
     const { design, grid } = this;
-    const boxes = (design.analog?.groups ?? []).flatMap(({ instance: id }) => {
-      const instance = design.instances[id];
-      const rows = groupBy(instance.master.generated?.bodies ?? [], ({ y0 }) => y0);
-      return [...rows.values()].map((row) => transformRect(boundsOf(row), transformOf(instance)));
-    });
+    const boxes = matchedAreas(design);
     grid.tolled = new Uint8Array(grid.nodes);
     for (const { tracks, stops, base, horizontal, rules } of grid.levels) {
       for (const { x0, y0, x1, y1 } of boxes.map((box) => grow(box, rules.width))) {

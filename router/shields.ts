@@ -3,7 +3,15 @@
  * tied to their net. A piece that cannot be tied is left out, since floating metal would only couple.
  */
 import { groupBy } from "../model/collections.js";
-import { type Design, pinShapesOf, type Wire, wireLength, wireShape, wiringShapes } from "../model/design.js";
+import {
+  type Design,
+  matchedAreas,
+  pinShapesOf,
+  type Wire,
+  wireLength,
+  wireShape,
+  wiringShapes,
+} from "../model/design.js";
 import { boundsOf, grow, intersect, onLayer, overlaps, type Shape } from "../model/geometry.js";
 import { ceilTo } from "../model/numbers.js";
 import { DetailedRouter } from "./detailed-router.js";
@@ -46,8 +54,11 @@ function piecesBeside(
     wire.y0 === wire.y1
       ? { layer, width, x0: wire.x0 + from, y0: wire.y0 + offset, x1: wire.x0 + to, y1: wire.y0 + offset }
       : { layer, width, x0: wire.x0 + offset, y0: wire.y0 + from, x1: wire.x0 + offset, y1: wire.y0 + to };
+  const matched = matchedAreas(design);
   const isFree = (shape: Shape): boolean =>
-    occupancy.near(shape, rules.spacing) === 0 && occupancy.probe(shape, 0, net) === 0;
+    !matched.some((area) => overlaps(area, shape)) &&
+    occupancy.near(shape, rules.spacing) === 0 &&
+    occupancy.probe(shape, 0, net) === 0;
   const pieces: Wire[] = [];
   const length = wireLength(wire);
   for (let from = 0; from < length; from += width) {

@@ -1,6 +1,7 @@
 /** Puts an analog block's pins on its edge. The pins of two symmetric nets are mirror images where the die allows. */
-import { type Design, pinShapesOf, pinsByNet, type Side, transformOf } from "../../model/design.js";
+import { type Design, matchedAreas, pinShapesOf, pinsByNet, type Side, transformOf } from "../../model/design.js";
 import {
+  between,
   boundsOf,
   centreOf,
   closerThan,
@@ -8,6 +9,7 @@ import {
   grow,
   manhattanDistance,
   onLayer,
+  overlaps,
   reflect,
   type Shape,
   transformShape,
@@ -54,6 +56,7 @@ export function placePorts(design: Design): string | undefined {
 function mirrorPorts(design: Design, obstacles: Shape[]): void {
   const { ports, instances, floorplan, technology } = design;
   const pins = pinsByNet(design);
+  const matched = matchedAreas(design);
   const grouped = new Set(design.pinGroups.flatMap((group) => group.ports));
   const edgeOf: Record<Side, "x0" | "x1" | "y0" | "y1"> = { left: "x0", right: "x1", bottom: "y0", top: "y1" };
   for (const { axis, nets } of design.analog?.symmetries ?? []) {
@@ -85,7 +88,9 @@ function mirrorPorts(design: Design, obstacles: Shape[]): void {
       );
       const best = leastBy(options, ({ shape }) => {
         const { x, y } = centreOf(shape);
-        return Math.min(...landings.map((landing) => manhattanDistance(landing, x, y)));
+        const nearest = leastBy(landings, (landing) => manhattanDistance(landing, x, y)) as Shape;
+        const way = grow(between(nearest, shape), technology.layers[shape.layer].pitch);
+        return manhattanDistance(nearest, x, y) * (1 + matched.filter((area) => overlaps(area, way)).length);
       });
       if (!best) continue;
       Object.assign(ports[own], { shapes: [best.shape], fixed: true });

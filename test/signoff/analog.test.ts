@@ -100,7 +100,11 @@ describe.skipIf(lacksAnalogSignoff())("a seeded sweep", () => {
         d.below(3) === 0 && kind !== "diode" ? [`{ devices: [XD${index}], dummies: ${d.below(3)} }`] : [],
       );
       const folder = folderWith({
-        "top.spice": circuitOf("top", [], lines),
+        "top.spice": circuitOf(
+          "top",
+          Array.from({ length: nets }, (_, net) => `n${net}`),
+          lines,
+        ),
         "top.yaml": `recognize: false\ngroups: [${groups}]`,
       });
       await expectSignedOff(join(folder, "top.spice"), { constraints: join(folder, "top.yaml") });
