@@ -50,8 +50,10 @@ function newDefinition(name: Value, included: boolean): Definition {
   return { name, ports: [], parameters: new Map(), statements: [], directions: new Map(), included };
 }
 
-/** `sw[0:9]` and `d<3:0>` stand for each of their bits. */
+/** `sw[0:9]` and `d<3:0>` stand for each of their bits, and commas part names as spaces do. */
 function bitsOf(word: Value): Value[] {
+  const listed = /^['"{(]/.test(word.text) ? [] : word.text.split(",");
+  if (listed.length > 1) return listed.filter(Boolean).flatMap((text) => bitsOf({ ...word, text }));
   const match = /^(.+[[<])(\d+)(?::|\.\.)(\d+)([\]>])$/.exec(word.text);
   const [first, last] = [Number(match?.[2]), Number(match?.[3])];
   if (!match || Math.abs(last - first) >= WIDEST_RANGE) return [word];

@@ -15,7 +15,7 @@ const PIN_LETTERS = { input: "I", output: "O", inout: "B" };
 const SIMULATED_PARAMETERS = new Set("w l m nf ng mult ad as pd ps nrd nrs sa sb sd".split(" "));
 
 /** Each net's SPICE name. A port's net goes by the port's name, which its GDS label carries too. */
-export function spiceNetNames({ nets, ports, buses }: UnplannedDesign): string[] {
+export function spiceNetNames({ nets, ports, buses, analog }: UnplannedDesign): string[] {
   const names = nets.map((net) => net.name);
   for (const port of ports) names[port.net] = withoutLoneIndex(port.name, buses);
   const spellings = spiceNames(names);
@@ -24,7 +24,8 @@ export function spiceNetNames({ nets, ports, buses }: UnplannedDesign): string[]
   const taken = new Set(portSpellings.map((spelling) => spelling.toLowerCase()));
   const result = spellings.map((spelling) => (taken.has(spelling.toLowerCase()) ? `${spelling}%` : spelling));
   for (const [index, port] of ports.entries()) result[port.net] = portSpellings[index];
-  return result;
+  // A net 0 that comes from SPICE is meant to be the ground that it stands for there.
+  return analog ? result.map((spelling, net) => (names[net] === "0" ? "0" : spelling)) : result;
 }
 
 /** The library subcircuits under the design, each after those that it uses, and the cells that have none. */
@@ -75,6 +76,13 @@ function forSimulator(element: CircuitElement, technology: Technology): CircuitE
   };
 }
 
+const LETTERS = { mosfet: "M", varactor: "C", resistor: "R", capacitor: "C", pnp: "Q", diode: "D" };
+
+function letterOf(name: string, { devices }: Technology): string {
+  const { subcircuit, pcell } = devices.find(({ model }) => model === name) ?? {};
+  return subcircuit || !pcell ? "X" : LETTERS[pcell];
+}
+
 export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Generator<string> {
   const { library, technology, instances, ports } = design;
   const [top] = spiceNames([design.name]);
@@ -104,7 +112,12 @@ export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Gen
   const cells = instances.filter(({ master }) => !master.generated);
   const devices = instances.flatMap((instance) => instance.devices ?? []);
   // Elements from a SPICE netlist have their letter already.
-  const named = [...cells, ...devices].map(({ name }) => (design.analog && /^x./i.test(name) ? name : `X${name}`));
+  const lettered = (name: string, letter: string): string =>
+    name.length > 1 && name[0].toUpperCase() === letter ? name : letter + name;
+  const named = [
+    ...cells.map(({ name }) => lettered(name, "X")),
+    ...devices.map(({ name, model }) => lettered(name, letterOf(model, technology))),
+  ];
   const unique = new NameMaker();
   const instanceNames = design.analog
     ? spiceNames(named.map((name) => unique.keep(name)))

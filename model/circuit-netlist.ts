@@ -60,7 +60,7 @@ export function bulkOf({ model, nets }: Pick<Device, "model" | "nets">): string 
     case "diode":
       return nets[model.type === "n" ? 0 : 1];
     default:
-      return nets.at(-1);
+      return model.bulkless ? undefined : nets.at(-1);
   }
 }
 

@@ -38,9 +38,9 @@ export function matchesAny(patterns: readonly string[], text: string): boolean {
 }
 
 /** A "did you mean" hint, if some candidate is near enough. */
-export function suggest(name: string, candidates: Iterable<string>): string | undefined {
+export function suggest(name: string, candidates: Iterable<string>, mostEdits = Infinity): string | undefined {
   let best: string | undefined;
-  let least = Math.max(3, name.length * 0.6);
+  let least = Math.min(mostEdits + 1, Math.max(3, name.length * 0.6));
   for (const candidate of candidates) {
     const apart = distance(name.toLowerCase(), candidate.toLowerCase());
     if (apart < least) [best, least] = [candidate, apart];

@@ -11,7 +11,6 @@ export const ROLES = [
   "contact",
   "polyContactMask",
   "thickOxide",
-  "capacitorPlate",
   "resistorMarker",
   "diodeMarker",
   "bipolarMarker",
@@ -64,8 +63,6 @@ export interface DeviceRules {
 
 export interface Process {
   layers: Partial<Record<Role, number>>;
-  /** The metal under a capacitor's plate. */
-  capacitorMetal?: number;
   rules: DeviceRules;
   thickOxideRules: DeviceRules;
 }
@@ -94,6 +91,10 @@ export interface DeviceModel {
   marks: { layer: number; around: number }[];
   /** What a diode's area and perimeter are written in: so many to the square micrometre, and to the micrometre. */
   diodeUnits: { area: number; perimeter: number };
+  /** For a capacitor: the layer of its plate, and the metal under that. */
+  plate?: { layer: number; metal: number };
+  /** For a resistor whose model has no terminal for what lies beneath it. */
+  bulkless: boolean;
   /** Rules that differ for this model. */
   rules: Partial<DeviceRules>;
 }
@@ -109,6 +110,10 @@ export const TERMINALS: Record<DeviceKind, readonly string[]> = {
   pnp: ["collector", "base", "emitter"],
   diode: ["anode", "cathode"],
 };
+
+export function terminalsOf({ pcell, bulkless }: DrawableModel): readonly string[] {
+  return bulkless ? TERMINALS[pcell].slice(0, -1) : TERMINALS[pcell];
+}
 
 export function rulesFor(process: Process, model: Pick<DeviceModel, "thickOxide" | "rules">): DeviceRules {
   return { ...(model.thickOxide ? process.thickOxideRules : process.rules), ...model.rules };

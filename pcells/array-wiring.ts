@@ -4,7 +4,7 @@
  * other get trunks on opposite sides and leads at one height, so that the wires to them can be mirror images.
  */
 import { groupBy } from "../model/collections.js";
-import { boundsOf, grow, type Rect } from "../model/geometry.js";
+import { boundsOf, centreOf, grow, type Rect } from "../model/geometry.js";
 import type { Canvas } from "./canvas.js";
 import { drawVias, padOf } from "./via-array.js";
 
@@ -167,7 +167,8 @@ export class ArrayWiring {
     const { mates, style } = this;
     const isSplit = (net: string): boolean => this.busesOf(net).length > 1 && !style.joined?.(net);
     const pitch = this.canvas.even(padOf(this.canvas, 1, "below").along + this.spacing);
-    const first = this.half + this.spacing + pitch / 2;
+    const { x0, x1 } = boundsOf(this.buses);
+    const first = Math.max(this.half, -x0, x1) + this.spacing + pitch / 2;
     const used = new Map<Side, number>([
       [-1, 0],
       [1, 0],
@@ -183,11 +184,8 @@ export class ArrayWiring {
     const mated = new Set([...mates].flat());
     for (const net of new Set(this.buses.map((bus) => bus.net))) {
       if (mated.has(net) || !isSplit(net)) continue;
-      const { x0, x1 } = boundsOf(this.busesOf(net));
-      const sides: Side[] =
-        style.mates || style.balanced
-          ? [-1, 1]
-          : [x0 + x1 < 0 || (x0 + x1 === 0 && (used.get(-1) as number) < (used.get(1) as number)) ? -1 : 1];
+      const lean = centreOf(boundsOf(this.busesOf(net))).x || (used.get(-1) as number) - (used.get(1) as number);
+      const sides: Side[] = style.mates || style.balanced ? [-1, 1] : [lean < 0 ? -1 : 1];
       for (const side of sides) add(net, side);
     }
     for (const [left, right] of mates) {

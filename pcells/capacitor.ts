@@ -5,6 +5,7 @@
  */
 import { groupBy, range } from "../model/collections.js";
 import { boundsOf, grow, heightOf, intersect, onLayer, type Rect, subtract } from "../model/geometry.js";
+import { spacingFor } from "../model/technology.js";
 import { ArrayWiring, type Mates, type Strap } from "./array-wiring.js";
 import type { Canvas } from "./canvas.js";
 import { count, length, type Pcell, PcellError, plan, text } from "./pcell.js";
@@ -27,9 +28,6 @@ export interface CapacitorParameters {
   rows?: (Plate | undefined)[][];
   mates?: Mates;
 }
-
-/** Straps over the plates are this many cuts wide. */
-const STRAP_CUTS = 2;
 
 export const capacitor: Pcell<CapacitorParameters> = {
   name: "capacitor",
@@ -55,21 +53,30 @@ interface Unit extends Plate {
 class PlateArray {
   /** The bottom metal, among the canvas's metals. */
   private readonly level: number;
+  private readonly plateLayer: number;
   private readonly plates: (Plate | undefined)[][];
   private readonly strapWidth: number;
+  private readonly strapPitch: number;
   private readonly cut: number;
+  /** From a plate to a cut beside it, which must keep its distance from those on the plate too. */
+  private readonly cutGap: number;
 
   constructor(
     private readonly canvas: Canvas,
     private readonly given: CapacitorParameters,
   ) {
-    this.level = canvas.metals.indexOf(canvas.process.capacitorMetal ?? -1);
-    if (this.level < 2) throw new PcellError(`${canvas.technology.name} names no metal for capacitors`);
+    const { layer = -1, metal = -1 } = canvas.model.plate ?? {};
+    [this.plateLayer, this.level] = [layer, canvas.metals.indexOf(metal)];
+    if (this.level < 2) throw new PcellError(`${canvas.model.model} needs a plate on the third metal or higher`);
     const plate = { device: "device", top: "top", bottom: "bottom" };
     this.plates = given.rows ?? [range(given.copies).map(() => plate)];
     const { width, spacing } = canvas.rulesOf(canvas.cutAbove(canvas.metals[this.level]));
     this.cut = width;
-    this.strapWidth = canvas.even(padOf(canvas, this.level + 1, "below").across + (STRAP_CUTS - 1) * (width + spacing));
+    this.cutGap = Math.max(canvas.rules.plateToVia, spacing - canvas.rules.plateToVia);
+    const top = canvas.rulesOf(canvas.metals[this.level + 1]);
+    const twoCuts = padOf(canvas, this.level + 1, "below").across + width + spacing;
+    this.strapWidth = canvas.even(Math.max(top.width, twoCuts <= canvas.model.length.least ? twoCuts : 0));
+    this.strapPitch = this.strapWidth + top.spacing;
   }
 
   draw(): void {
@@ -85,9 +92,13 @@ class PlateArray {
 
     const bottomMetal = canvas.metals[this.level];
     const clear = canvas.rules.plateToMetal - canvas.rulesOf(bottomMetal).spacing;
-    canvas.keepouts.push(onLayer(bottomMetal, grow(boundsOf(units.map(({ rect }) => rect)), clear)));
+    const box = boundsOf(units.map(({ rect }) => rect));
+    canvas.keepouts.push(onLayer(bottomMetal, grow(box, clear)));
+    // No via may stack on those that end on a plate.
+    if (this.level + 2 < canvas.metals.length)
+      canvas.keepouts.push(onLayer(canvas.cutAbove(canvas.metals[this.level + 1]), box));
     for (const { rect, device } of units) {
-      canvas.draw("capacitorPlate", rect);
+      canvas.draw(this.plateLayer, rect);
       if (device !== undefined) canvas.bodies.push({ ...rect, device });
     }
     const describe = ({ device = "", top, bottom, rect }: Unit): string[] => [
@@ -160,17 +171,21 @@ class PlateArray {
 
   private drawOnOnePlate(): Unit[] {
     const { canvas, level, strapWidth } = this;
-    const { metalAroundPlate, plateToVia } = canvas.rules;
-    const gap = canvas.even(canvas.rulesOf("capacitorPlate").spacing);
-    const units = this.grid(gap, gap);
+    const { metalAroundPlate } = canvas.rules;
+    const gap = canvas.even(canvas.rulesOf(this.plateLayer).spacing);
+    const units = this.grid(gap, Math.max(gap, canvas.even(this.strapPitch - this.given.length)));
     const [{ top, bottom }] = units;
     const box = boundsOf(units.map(({ rect }) => rect));
     const { y0, y1 } = boundsOf(units.map(({ rect }) => this.strapOver(rect)));
     const spines = [box.x0 - strapWidth, box.x1].map((x0) => ({ x0, y0, x1: x0 + strapWidth, y1 }));
     this.drawMesh(units, top, spines);
 
-    const clear = Math.min(box.y0 - plateToVia, y0 - 2 * canvas.rulesOf(canvas.metals[level + 1]).spacing);
-    const strip = { ...box, y0: clear - strapWidth, y1: clear };
+    const clear = Math.min(box.y0 - this.cutGap, y0 - 2 * canvas.rulesOf(canvas.metals[level + 1]).spacing);
+    const strip = canvas.atLeast(
+      { ...box, y0: clear - strapWidth, y1: clear },
+      canvas.rulesOf(canvas.metals[level + 1]).minArea / strapWidth,
+      0,
+    );
     const pads = drawVias(canvas, level, strip, bottom);
     canvas.draw(canvas.metals[level], boundsOf([grow(box, metalAroundPlate), pads[0]]), { net: bottom });
     canvas.draw(canvas.metals[level + 1], boundsOf([strip, pads[1]]), { net: bottom, landing: true });
@@ -179,10 +194,11 @@ class PlateArray {
 
   private drawApart(commonTop: string | undefined): Unit[] {
     const { canvas, given, level, cut, strapWidth } = this;
-    const { metalAroundPlate, plateToVia, plateToMetal } = canvas.rules;
+    const { metalAroundPlate, plateToMetal } = canvas.rules;
     const [bottomMetal, topMetal] = canvas.metals.slice(level);
     const pad = Math.max(padOf(canvas, level, "above").along, padOf(canvas, level, "below").along);
-    const tab = canvas.even(plateToVia + (cut + pad) / 2);
+    const tab = canvas.even(this.cutGap + (cut + pad) / 2);
+    const islandGap = Math.max(plateToMetal, tab + spacingFor(canvas.rulesOf(bottomMetal), given.width + given.length));
     const strap = canvas.rulesOf("strap");
     const trackPitch = canvas.even((padOf(canvas, 0, "above").across + strap.width) / 2 + strap.spacing);
     const netsOf = (plates: (Plate | undefined)[]): string[] => [
@@ -196,9 +212,11 @@ class PlateArray {
     const nets = range(columns).map((column) => netsOf(this.plates.map((row) => row[column])));
     const busiest = Math.max(...nets.map((list) => list.length));
     const trackRoom = (busiest - 1) * trackPitch + padOf(canvas, 1, "below").along + 2 * strap.spacing;
+    const topSpacing = this.strapPitch - strapWidth;
+    const overhang = (padOf(canvas, level + 1, "below").along - pad) / 2;
     const units = this.grid(
-      canvas.even(Math.max(plateToMetal + metalAroundPlate, trackRoom - given.width)),
-      commonTop ? tab + plateToMetal : 2 * plateToMetal + pad,
+      canvas.even(Math.max(plateToMetal + metalAroundPlate, trackRoom - given.width, strapWidth + 2 * topSpacing)),
+      canvas.even(Math.max(plateToMetal, topSpacing + overhang) + (commonTop ? tab : islandGap + pad)),
     );
 
     const tracks = new Map<string, Rect & Strap>();
@@ -206,7 +224,14 @@ class PlateArray {
     const drop = ({ column }: Unit, net: string, x: number, y: number): void => {
       const own = nets[column - given.dummies];
       const trackX = x + canvas.middle(0, (2 * own.indexOf(net) + 1 - own.length) * trackPitch);
-      for (let upper = level - 1; upper > 1; upper--) drawVias(canvas, upper, about(x, y), net);
+      for (let upper = level - 1; upper > 1; upper--) {
+        const [between] = drawVias(canvas, upper, about(x, y), net);
+        canvas.draw(
+          canvas.metals[upper],
+          canvas.atLeast(between, Math.sqrt(canvas.rulesOf(canvas.metals[upper]).minArea)),
+          { net },
+        );
+      }
       const pads = [drawVias(canvas, 1, about(x, y), net)[0], drawVias(canvas, 0, about(trackX, y), net)[1]];
       canvas.draw(canvas.metals[1], boundsOf(pads), { net });
       const line = grow(about(trackX, y), canvas.even(strap.width) / 2, 0);
@@ -217,12 +242,12 @@ class PlateArray {
       const tied = inRing || (commonTop !== undefined && device === undefined);
       if (tied && !inRing) unit.top = unit.bottom = commonTop as string;
       const x = canvas.middle(rect.x0, rect.x1);
-      const tabY = rect.y1 + plateToVia + canvas.even(cut) / 2;
+      const tabY = rect.y1 + this.cutGap + canvas.even(cut) / 2;
       canvas.draw(bottomMetal, { ...grow(rect, metalAroundPlate), y1: rect.y1 + tab }, { net: unit.bottom });
       if (!tied) drop(unit, unit.bottom, x, tabY);
       if (!tied && commonTop) continue;
       // The top plate comes down beside itself: onto its own bottom plate, or onto an island of the bottom metal.
-      const y = tied ? tabY : rect.y1 + plateToMetal + pad / 2;
+      const y = tied ? tabY : rect.y1 + islandGap + pad / 2;
       const [, upper] = drawVias(canvas, level, about(x, y), unit.top);
       const lead = { x0: x - strapWidth / 2, y0: this.strapOver(rect).y0, x1: x + strapWidth / 2, y1: upper.y1 };
       canvas.draw(topMetal, lead, { net: unit.top, landing: inRing });
@@ -245,8 +270,7 @@ class PlateArray {
     }
     if (commonTop) {
       const { y0, y1 } = grow(whole, plateToMetal - canvas.rulesOf(bottomMetal).spacing);
-      const { spacing } = canvas.rulesOf(topMetal);
-      const spines = [box.x0 - strapWidth - spacing, box.x1 + spacing].map((x0) => ({
+      const spines = [box.x0 - strapWidth - topSpacing, box.x1 + topSpacing].map((x0) => ({
         x0,
         y0,
         x1: x0 + strapWidth,

@@ -19,6 +19,7 @@ export interface MosfetParameters {
   fingers: number;
   dummies: number;
   matched: boolean;
+  tapRows: boolean;
   bulk: string;
   /** From the bottom. Without it, one device on the nets drain, gate and source. */
   rows?: Finger[][];
@@ -37,6 +38,7 @@ const parameters: Pcell<MosfetParameters>["parameters"] = ({ model }) => ({
   fingers: count("in parallel", 1, 100_000),
   dummies: count("unused gates at each end of a row", 0, 8),
   matched: flag("keep wires off the gates, and all nets' wires equally long"),
+  tapRows: flag("put a tap between each two rows"),
   bulk: text("the net of the well or substrate", "bulk"),
   rows: plan("the fingers of several devices", undefined),
   breaks: plan("where to part the diffusion", []),
@@ -95,7 +97,7 @@ class FingerArray {
     const { rules, model } = canvas;
     const extent = { x0: columns[0].nodes[0].x0, x1: columns.at(-1)?.nodes.at(-1)?.x1 ?? 0 };
     const half = Math.max(-extent.x0, extent.x1);
-    const tapped = !this.isVaractor && this.needsTapRows(2 * half);
+    const tapped = given.tapRows;
     const channels = rows.flatMap((row, index): Channel[] => [
       { straps: tapped && index > 0 ? [{ net: given.bulk, ...extent }] : [] },
       ...this.channelsOf(row),
@@ -141,14 +143,6 @@ class FingerArray {
     if (this.isVaractor) canvas.cover("well", whole, rules.wellAroundActive);
     else drawSharedWell(canvas, whole, model.type);
     canvas.devices.push(...this.drawnDevices());
-  }
-
-  /** Whether the ring around the array would be too far from its middle. */
-  private needsTapRows(width: number): boolean {
-    const { canvas, given, rows } = this;
-    const nets = new Set(rows.flat().flatMap(({ gate, nodes }) => [gate, ...nodes])).size + 1;
-    const height = rows.length * (given.width + (nets + 2) * 1.5 * canvas.rulesOf(canvas.metals[1]).pitch);
-    return Math.min(width, height) > this.tapSpan;
   }
 
   /** How much may lie between two taps, with room left for the gate buses and the ring's clearance. */

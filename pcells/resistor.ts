@@ -111,7 +111,7 @@ export const resistor: Pcell<ResistorParameters> = {
       canvas.devices.push({
         name: first.device ?? "",
         model: model.model,
-        nets: [first.bottom, first.top, bulk],
+        nets: [first.bottom, first.top, ...(model.bulkless ? [] : [bulk])],
         parameters: [...size, ["l", canvas.microns(given.length)], ["m", String(copies)]],
       });
     }
@@ -131,6 +131,7 @@ function inSeries(segments: number): Segment[] {
 function drawHead(canvas: Canvas, area: Rect): void {
   const { resistorSlotWidth, resistorSlotSpacing, metalPastContact } = canvas.rules;
   const inner = grow(area, -metalPastContact, 0);
+  if (resistorSlotWidth === 0) return void canvas.contacts(grow(inner, 0, -metalPastContact), area);
   const pitch = resistorSlotWidth + resistorSlotSpacing;
   const slots = Math.max(1, Math.floor((inner.x1 - inner.x0 + resistorSlotSpacing) / pitch));
   const first = canvas.middle(inner.x0, inner.x1 - slots * pitch + resistorSlotSpacing);

@@ -1,5 +1,5 @@
 /** Contacts to a well or the substrate: a bar, a ring, and the guard ring that holds devices with its wells. */
-import { grow, heightOf, type Rect, subtract, widthOf } from "../model/geometry.js";
+import { grow, heightOf, intersect, isCovered, overlaps, type Rect, subtract, widthOf } from "../model/geometry.js";
 import type { Canvas } from "./canvas.js";
 import { choice, flag, length, type Pcell, text } from "./pcell.js";
 
@@ -38,6 +38,17 @@ export function drawTapRing(canvas: Canvas, inner: Rect, width: number, type: Ta
   for (const [index, bar] of bars.entries())
     drawBar(canvas, bar, type, { upright: index >= 2, rises: strapped || index >= 2 });
   return bars;
+}
+
+/** Whether every diffusion of a drawing is within reach of its own taps, or of a ring close around it. */
+export function isTapped(canvas: Canvas): boolean {
+  const { outline, shapes, technology } = canvas;
+  const on = (role: "active" | "tap"): Rect[] => shapes.filter(({ layer }) => layer === canvas.layer(role));
+  const reach = technology.tapDistance ?? Infinity;
+  const middle = grow(outline, tapClearance(canvas) - reach);
+  if (middle.x0 >= middle.x1 || middle.y0 >= middle.y1) return true;
+  const served = on("tap").map((own) => grow(own, reach));
+  return on("active").every((active) => !overlaps(active, middle) || isCovered(intersect(active, middle), served));
 }
 
 function drawWell(canvas: Canvas, taps: Rect, type: TapType, shared = false): void {

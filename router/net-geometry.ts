@@ -83,7 +83,7 @@ export class NetGeometry {
   private largestVia({ id, style }: RoutingNet, via: Via, x: number, y: number): Via {
     if (via.cuts.length > 1) return via;
     const { technology, occupancy } = this;
-    const width = Math.max(...style.widths);
+    const [width] = style.widths;
     const arrays = [
       viaArray(technology, via, width, width),
       viaArray(technology, via, width, 0),

@@ -7,7 +7,6 @@ import {
   areaOf,
   between,
   boundsOf,
-  centreOf,
   closerThan,
   containsPoint,
   grow,
@@ -117,11 +116,11 @@ export function fillingBetween(a: Rect, b: Rect, metal: readonly Rect[], { width
   if ((overlapX > 0 && overlapY < 0) || (overlapY > 0 && overlapX < 0)) {
     if (isCovered(gap, metal)) return undefined;
     // A narrow filling with nothing at either side would itself be too thin.
-    const { x, y } = centreOf(gap);
+    const samples = (low: number, high: number): number[] => [low + 0.5, (low + high) / 2, high - 0.5];
     const alone =
       overlapX > 0
-        ? isBare(gap.x0 - 0.5, y) && isBare(gap.x1 + 0.5, y)
-        : isBare(x, gap.y0 - 0.5) && isBare(x, gap.y1 + 0.5);
+        ? samples(gap.y0, gap.y1).some((y) => isBare(gap.x0 - 0.5, y) && isBare(gap.x1 + 0.5, y))
+        : samples(gap.x0, gap.x1).some((x) => isBare(x, gap.y0 - 0.5) && isBare(x, gap.y1 + 0.5));
     return alone && Math.max(overlapX, overlapY) < width ? bridge() : gap;
   }
 

@@ -55,6 +55,7 @@ export interface PinKind {
 }
 
 const MOST_WAYS_FOR_A_CELL_PIN = 40;
+const MOST_WAYS_ALONG = 20;
 
 export function accessWiring({ x, y }: PinAccess, way: Access, into: Wiring): void {
   for (const via of way.vias) into.vias.push({ via, x: x + way.x, y: y + way.y });
@@ -167,8 +168,15 @@ export class AccessFinder {
     const nodesNear = (rect: Rect, visit: (track: number, stop: number, x: number, y: number) => void): void => {
       const { x0, y0, x1, y1 } = grow(rect, reach);
       const [trackLow, trackHigh, stopLow, stopHigh] = level.horizontal ? [y0, y1, x0, x1] : [x0, x1, y0, y1];
+      // Along a long landing, a way in every so often is enough, but for its ends.
+      const skips = (index: number, at: number, low: number, high: number): boolean =>
+        neck !== undefined &&
+        Math.min(at - low, high - at) > 4 * reach &&
+        index % Math.ceil((high - low) / (MOST_WAYS_ALONG * grid.pitch)) !== 0;
       for (let track = lowerBound(tracks, trackLow); tracks[track] <= trackHigh; track++) {
+        if (skips(track, tracks[track], trackLow, trackHigh)) continue;
         for (let stop = lowerBound(stops, stopLow); stops[stop] <= stopHigh; stop++) {
+          if (skips(stop, stops[stop], stopLow, stopHigh)) continue;
           if (level.horizontal) visit(track, stop, stops[stop], tracks[track]);
           else visit(track, stop, tracks[track], stops[stop]);
         }

@@ -8,12 +8,10 @@ import {
   centreOf,
   containsPoint,
   grow,
-  heightOf,
   intersect,
   manhattanDistance,
   type Rect,
   touches,
-  widthOf,
 } from "../model/geometry.js";
 import { leastBy } from "../model/numbers.js";
 import { BLOCKED } from "./occupancy.js";
@@ -185,9 +183,15 @@ export class RouteTree {
     search.begin(net, goal);
     const spanned = [anchor.box];
     const first = root.terminal && root.terminal.chosen < 0 ? root.terminal : undefined;
+    // A large pin may be near while the wire that leaves it is not, so distances to pins do not tell where the tree is.
+    const distanceTo = ({ landings = [] }: Terminal): number =>
+      Math.min(...landings.map((shape) => gapBetween(shape, anchor.box)));
+    const nearest = this.hubs.size > 0 ? Math.min(...[...this.hubs].map(distanceTo)) : anchor.distance;
+    const radius = nearest * 1.2 + SOURCE_SLACK * grid.pitch + (this.hubs.size > 0 ? margin : 0);
+    const hubs = [...this.hubs].filter((hub) => distanceTo(hub) <= nearest * 1.2 + margin);
     /** By node, the cheapest way out of a pin. */
     const exits = new Map<number, { terminal: Terminal; way: number; cost: number }>();
-    for (const terminal of first ? [first] : this.hubs) {
+    for (const terminal of first ? [first] : hubs) {
       const ways = this.waysTowards(terminal, anchor.box);
       for (const way of ways) {
         const node = terminal.access.nodes[way];
@@ -198,9 +202,6 @@ export class RouteTree {
       }
       if (ways.length > 0) spanned.push(grid.boxOf(ways.map((way) => terminal.access.nodes[way])));
     }
-    // A large pin may be near while the wire that leaves it is not.
-    const radius =
-      this.hubs.size > 0 ? widthOf(grid.die) + heightOf(grid.die) : anchor.distance * 1.2 + SOURCE_SLACK * grid.pitch;
     const near = grow(anchor.box, radius);
     for (const { box, nodes } of this.branches) {
       if (!touches(box, near)) continue;
@@ -239,10 +240,12 @@ export class RouteTree {
     const ways = [...access.nodes.keys()];
     if (!landings || chosen < 0 || ways.length <= MOST_WAYS_OUT) return ways;
     const { x, y } = centreOf(box);
-    const distances = access.ways.map(
-      (way) => manhattanDistance(box, way.x, way.y) + way.cost + (Math.abs(way.x - x) + Math.abs(way.y - y)) / 16,
-    );
-    return ways.sort((a, b) => distances[a] - distances[b]).slice(0, MOST_WAYS_OUT);
+    const distances = new Float64Array(ways.length);
+    for (const [index, way] of access.ways.entries())
+      distances[index] =
+        manhattanDistance(box, way.x, way.y) + way.cost + (Math.abs(way.x - x) + Math.abs(way.y - y)) / 16;
+    const furthest = distances.slice().sort()[MOST_WAYS_OUT - 1];
+    return ways.filter((way) => distances[way] <= furthest);
   }
 
   private choose(terminal: Terminal, way: number): void {

@@ -10,7 +10,6 @@ type Limits = number | [number, number];
 export interface ProcessEntries {
   pcells?: {
     layers: Partial<Record<Role, string>>;
-    capacitorMetal?: string;
     rules: Partial<DeviceRules>;
     thickOxideRules?: Partial<DeviceRules>;
   };
@@ -24,6 +23,8 @@ export interface ProcessEntries {
     width?: Limits;
     length?: Limits;
     diodeUnits?: DeviceModel["diodeUnits"];
+    plate?: { layer: string; metal: string };
+    bulkless?: boolean;
     marks?: Record<string, number>;
     rules?: Partial<DeviceRules>;
   }[];
@@ -64,8 +65,13 @@ export function readProcess(
       subcircuit: false,
       type: "n",
       thickOxide: false,
+      bulkless: false,
       diodeUnits: { area: 1e-12, perimeter: 1e-6 },
       ...entry,
+      plate: entry.plate && {
+        layer: layerOf(entry.plate.layer, "devices", index, "plate"),
+        metal: layerOf(entry.plate.metal, "devices", index, "plate"),
+      },
       width: limits(entry.width),
       length: limits(entry.length),
       marks: Object.entries(entry.marks ?? {}).map(([name, around]) => ({
@@ -79,12 +85,10 @@ export function readProcess(
 
   const known = Object.keys(readSchema("technology").definitions.rules.properties);
   const rules = { ...Object.fromEntries(known.map((name) => [name, 0])), ...inUnits(pcells.rules) } as DeviceRules;
-  const { capacitorMetal } = pcells;
   const process: Process = {
     layers: Object.fromEntries(
       Object.entries(pcells.layers).map(([role, name]) => [role, layerOf(name, "pcells", "layers", role)]),
     ),
-    capacitorMetal: capacitorMetal === undefined ? undefined : layerOf(capacitorMetal, "pcells", "capacitorMetal"),
     rules,
     thickOxideRules: { ...rules, ...inUnits(pcells.thickOxideRules) },
   };

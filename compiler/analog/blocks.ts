@@ -5,6 +5,7 @@ import { boundsOf, heightOf, widthOf } from "../../model/geometry.js";
 import type { Library } from "../../model/library.js";
 import type { Mates } from "../../pcells/array-wiring.js";
 import { PcellError } from "../../pcells/pcell.js";
+import { isTapped } from "../../pcells/taps.js";
 import type { Constraints } from "../constraints.js";
 import type { Block, Variant, Workshop } from "./block.js";
 import { cellRows, supplyOf } from "./cell-blocks.js";
@@ -119,7 +120,11 @@ class BlockMaker {
     const group = isGroup(first) ? first : undefined;
     const block: Block = { name: first.name, items, devices: items.flatMap(devicesOf), group, variants: [] };
     try {
-      block.variants = draw();
+      block.variants = draw().filter(
+        ({ canvas, cells }) => cells || block.devices[0].model.pcell === "pnp" || isTapped(canvas),
+      );
+      if (block.variants.length === 0)
+        throw new PcellError("its middle would be too far from a tap; give it more fingers, or split it");
     } catch (error) {
       if (!(error instanceof PcellError)) throw error;
       const at = group?.entry === undefined ? block.devices[0]?.at : constraints.at("groups", group.entry);

@@ -58,8 +58,11 @@ export class ModelMap {
         this.own.map(({ model }) => model),
       ) ?? "",
     )?.[1];
+    const ending = /_[a-z]+$/i.exec(name)?.[0].toLowerCase() ?? " ";
     const fitting =
-      alike.find((model) => model.width.least === model.width.most) ?? alike.find((model) => model.type === type);
+      alike.find((model) => model.type === type && model.model.endsWith(ending)) ??
+      alike.find((model) => model.width.least === model.width.most) ??
+      alike.find((model) => model.type === type);
     return near ?? (fitting ?? alike[0])?.model ?? "MODEL";
   }
 

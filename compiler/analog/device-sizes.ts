@@ -129,7 +129,12 @@ export class SizeReader {
     if (size > 0) this.readings.set(`area ${factor}`, `area=${area.text} is ${Number(size.toPrecision(9))} um2`);
     const quarter = edge ? (device.evaluate(edge) * factor) / 4 : 0;
     const spread = Math.sqrt(Math.max(0, quarter ** 2 - size));
-    const short = spread > 1e-4 ? quarter - spread : Math.sqrt(Math.max(0, size));
+    const isSlim = spread > 1e-4 && quarter - spread > microns(this.technology, device.model.width.least) - 1e-6;
+    const short = isSlim ? quarter - spread : Math.sqrt(Math.max(0, size));
+    if (edge && !isSlim && Math.abs(quarter - short) > 0.01 * short) {
+      const message = `${plainName(device.name)} has an area and a perimeter that no legal rectangle has, and is drawn as a square of that area`;
+      this.diagnostics.warning("rounded", message, { at: edge.at });
+    }
     return [short, short > 0 ? size / short : 0];
   }
 

@@ -10,6 +10,8 @@ export type Found = Pick<Group, "devices" | "style" | "reason">;
 
 /** Gates this many times the shortest are taken for current sources rather than switches. */
 const LONG_GATE = 3;
+/** Every device needs a bus in every row, so with more than this the buses would outgrow the gates. */
+const MOST_IN_ONE_ARRAY = 10;
 const LARGEST_RESISTOR_RATIO = 8;
 /** More resistors than this lie side by side in the order in which they are connected. */
 const MOST_CENTROID_RESISTORS = 4;
@@ -98,7 +100,12 @@ export function commonGateGroups(graph: CircuitGraph, free: Device[], pairs: Dev
   const found: Found[] = [];
   const add = (devices: Device[], reason: string): boolean => {
     const members = commensurate(devices, narrowest);
-    return members.length > 1 && found.push({ devices: members, style: "common-centroid", reason }) > 0;
+    const arrays = Math.ceil(members.length / MOST_IN_ONE_ARRAY);
+    for (const part of members.length > 1
+      ? groupBy(members, (_, index) => Math.floor((index * arrays) / members.length)).values()
+      : [])
+      found.push({ devices: part, style: "common-centroid", reason });
+    return members.length > 1;
   };
   const rest = families.filter((family) => {
     const ends = groupBy(

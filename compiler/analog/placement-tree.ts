@@ -41,9 +41,6 @@ interface Branch {
   margin: number;
 }
 
-/** Beside a capacitor, wires need this many more pitches to come down from its metals. */
-const CAPACITOR_CHANNEL = 2;
-
 const blocksIn = ({ block, children }: Branch): Block[] => (block ? [block] : children.flatMap(blocksIn));
 const kindOf = ({ devices }: Block): string | undefined => devices[0]?.model.pcell;
 
@@ -106,11 +103,11 @@ export function makeTree(inputs: TreeInputs): PlacementTree {
   const nodeOf: PlacementTree["nodeOf"] = new Map();
   const gapBetween = (a: Branch, b: Branch): number => {
     if (mayCover(a, b) || mayCover(b, a)) return -Infinity;
-    const more = [a, b].some(({ block }) => block && kindOf(block) === "capacitor") ? CAPACITOR_CHANNEL : 0;
-    return Math.max(
-      separation(technology, a.surroundings, b.surroundings),
-      Math.round((inputs.channel + more) * pitch),
+    // Beside a capacitor, wires need room to come down from its metals.
+    const more = Math.max(
+      ...[a, b].map(({ block }) => technology.layers[block?.devices[0]?.model.plate?.metal ?? -1]?.pitch ?? 0),
     );
+    return Math.max(separation(technology, a.surroundings, b.surroundings), Math.round(inputs.channel * pitch + more));
   };
   const add = (branch: Branch, parent: number, outer?: BlockSymmetry): number => {
     const { block, well, symmetry } = branch;

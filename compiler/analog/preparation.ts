@@ -6,7 +6,7 @@ import type { Library } from "../../model/library.js";
 import type { Solver } from "../../model/linear-programme.js";
 import { NameMaker } from "../../model/names.js";
 import { NO_NET } from "../../model/netlist.js";
-import { layerNamed, routingLayersOf, type Technology } from "../../model/technology.js";
+import { layerNamed, routingLayerAbove, routingLayersOf, type Technology } from "../../model/technology.js";
 import { addMissingVias } from "../../model/vias.js";
 import type { Constraints } from "../constraints.js";
 import { applyDesignConstraints } from "../design-constraints.js";
@@ -87,6 +87,10 @@ export function prepare(
   const highest = technology.routingLayers
     ? layerNamed(technology, technology.routingLayers[1])
     : (routingLayersOf(technology).at(-1) as number);
+  // A capacitor's terminals are on the metal above its plate, which wires must reach.
+  const tops = netlist.devices.flatMap(({ model: { plate } }) =>
+    plate ? (routingLayerAbove(technology, plate.metal) ?? []) : [],
+  );
   const unplanned: UnplannedDesign = {
     name: netlist.name,
     technology,
@@ -107,7 +111,7 @@ export function prepare(
     })),
     buses: [],
     supplies: { power: NO_NET, ground: NO_NET },
-    routingLayers: { lowest: strap, highest },
+    routingLayers: { lowest: strap, highest: Math.max(highest, ...new Set(tops)) },
     pinGroups: [],
     regions: [],
     analog: { groups: [], symmetries: [], rules: [] },

@@ -86,7 +86,10 @@ function liftToBlocks(
   for (const [a, b] of [...pairs, ...self.map((device) => [device, device])]) {
     const [first, second] = [a, b].map((device) => groupOf.get(device) ?? device);
     if (first === second) {
-      if (claim([first])) plan.self.push(first);
+      // A bias mirror need not stand on the axis for the sake of one tail among its many outputs.
+      const own = devicesOf(first);
+      const onAxis = own.filter((device) => self.includes(device) || own.includes(imageOf.get(device) as Device));
+      if (2 * onAxis.length >= own.length && claim([first])) plan.self.push(first);
     } else if (isDevice(first) && isDevice(second)) {
       if (signatureOf(first) === signatureOf(second) && claim([first, second])) plan.pairs.push([first, second]);
     } else if (!isDevice(first) && !isDevice(second) && first.entry === undefined && second.entry === undefined) {

@@ -55,8 +55,13 @@ function inWalkingOrder(devices: Device[], idle: Device[][]): Device[] {
 }
 
 /** Gives each cell its piece of a device, turned so that as many nets as can be stay at one end of a row. */
-function segmentsOf(pattern: Pattern, devices: Device[], { counts }: Units, workshop: Workshop): Segment[][] {
-  const bulk = bulkOf(devices[0]) as string;
+function segmentsOf(
+  pattern: Pattern,
+  devices: Device[],
+  { counts }: Units,
+  bulk: string,
+  workshop: Workshop,
+): Segment[][] {
   const drawn = devices.map(() => 0);
   const backwards = new Map<Device, boolean>();
   const met = new Set<string>();
@@ -98,17 +103,16 @@ export function resistorArray(group: Group, mates: Mates | undefined, workshop: 
   const [first] = ordered;
   const rules = rulesFor(technology.process as Process, first.model);
   const names = liveDevices(ordered).map(({ name }) => name);
+  const bulk = bulkOf(first) ?? workshop.ground ?? workshop.innerNet(group.name, "dummy");
   const centred = group.style === "common-centroid" || group.style === "by-hand";
   const dummies = group.dummies ?? (idle.length === 0 ? 1 : 0);
 
   const variantOf = (pattern: Pattern, units: Units): Variant => {
-    const rows = segmentsOf(pattern, ordered, units, workshop);
+    const rows = segmentsOf(pattern, ordered, units, bulk, workshop);
     const nets = rows.flat().flatMap(({ bottom, top }) => [bottom, top]);
-    const inner = new Set(
-      [...new Set(nets)].filter((net) => net !== bulkOf(first) && workshop.isPrivate(net, ordered)),
-    );
+    const inner = new Set([...new Set(nets)].filter((net) => net !== bulk && workshop.isPrivate(net, ordered)));
     const length = roundTo(units.length, technology.grid);
-    const given = { width: first.width, length, rows, dummies, inner, mates, trunks: centred, bulk: bulkOf(first) };
+    const given = { width: first.width, length, rows, dummies, inner, mates, trunks: centred, bulk };
     const canvas = drawPcell(resistor, technology, first.model, given);
     const original = pattern.map((row) =>
       row.map((index) => (ordered[index] ? group.devices.indexOf(ordered[index]) : index)),

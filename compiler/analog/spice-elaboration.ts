@@ -6,7 +6,7 @@ import { DisjointSets, groupBy, range } from "../../model/collections.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Library, Master } from "../../model/library.js";
 import { matchesAny, nameOfIdentifier, plainName, suggest } from "../../model/names.js";
-import { type DeviceKind, type DrawableModel, TERMINALS } from "../../model/process.js";
+import { type DeviceKind, type DrawableModel, terminalsOf } from "../../model/process.js";
 import type { Technology } from "../../model/technology.js";
 import type { Constraints } from "../constraints.js";
 import type { Given } from "../library.js";
@@ -38,6 +38,8 @@ const KINDS_BY_LETTER: Record<string, DeviceKind> = {
   q: "pnp",
   d: "diode",
 };
+/** Cells of different libraries have long names in common, so only a near one is suggested. */
+const MOST_TYPOS = 3;
 const MOST_INSTANCES = 1_000_000;
 const DEEPEST_HIERARCHY = 200;
 
@@ -204,7 +206,7 @@ class Elaboration {
     if (master) this.addCell(name, statement, nets, master, frame);
     else if (model) {
       const ownNets = word || this.isIdeal(statement) ? nets : words.slice(0, index);
-      const terminals = this.terminalsOf(
+      const terminals = this.checkedNets(
         name,
         statement,
         this.isIdeal(statement) && !word ? nets.slice(0, 2) : ownNets,
@@ -257,7 +259,7 @@ class Elaboration {
     const isCell = technology.pinOrders.some(({ cells }) => matchesAny(cells, word.text));
     const mapping = `map it to one of ${technology.name}: map: { models: { ${word.text}: ${this.models.likely(word.text, kind)} } }`;
     const others = (): string | undefined =>
-      suggest(word.text, [...this.deck.definitions.keys(), ...library.masters.keys()]);
+      suggest(word.text, [...this.deck.definitions.keys(), ...library.masters.keys()], MOST_TYPOS);
     const hint =
       isCell && library.masters.size === 0
         ? "it is a library cell: name the library with --library PATH"
@@ -270,14 +272,14 @@ class Elaboration {
     });
   }
 
-  private terminalsOf(
+  private checkedNets(
     name: string,
     statement: Statement,
     nets: Value[],
     model: DrawableModel,
     bulk?: string,
   ): Value[] | undefined {
-    const wanted = TERMINALS[model.pcell];
+    const wanted = terminalsOf(model);
     const sub =
       statement.parameters.get("sub") ?? (bulk === undefined ? undefined : { text: bulk, at: statement.name.at });
     // CDL puts a value where SPICE has the third net, and gives a bipolar's substrate, which is the collector, once more.

@@ -6,11 +6,12 @@ import { leastBy, sumOf } from "../../model/numbers.js";
 import type { Mates } from "../../pcells/array-wiring.js";
 import { breaksIn, type Finger, orientRow } from "../../pcells/fingers.js";
 import type { Pattern } from "../../pcells/patterns.js";
+import { isTapped } from "../../pcells/taps.js";
 import { bestMatched, squarest, type Variant, type Workshop } from "./block.js";
 import { channelOf } from "./circuit-graph.js";
 import { divided, handPattern, patternOf, rowChoices, totalOf } from "./group-patterns.js";
 import { type Group, isGroup } from "./intent.js";
-import { drawFingers, fingerOf, fingersOf, mayHalve, sizeIn, WIDE_SHARE } from "./transistor-strips.js";
+import { drawFingers, fingerOf, fingersOf, MOST_FILLERS, mayHalve, sizeIn, WIDE_SHARE } from "./transistor-strips.js";
 import { type Units, unitsOf } from "./units.js";
 
 interface Drawing {
@@ -95,9 +96,14 @@ export function transistorGroup(group: Group, mates: Mates | undefined, workshop
     const { pattern, parts } = handPattern(group.pattern, whole);
     return [drawPattern(pattern, divided(whole, "width", parts), drawing) as Variant];
   }
+  const buses = new Set(devices.flatMap(({ nets }) => nets)).size;
   const variantsOf = (units: Units): Variant[] => {
     const sample = { ...first, width: units.width, count: totalOf(units) };
-    const choices = squarest(rowChoices(group, sample.count), (rows) => sizeIn(rows, sample, workshop), 4);
+    const choices = squarest(
+      rowChoices(group, sample.count, first.model.pcell === "mosfet" ? MOST_FILLERS : 0),
+      (rows) => sizeIn(rows, sample, workshop, buses),
+      4,
+    );
     return choices.flatMap((rows) => bestInRows(rows, units, drawing) ?? []);
   };
   const variants = variantsOf(whole);
@@ -106,7 +112,9 @@ export function transistorGroup(group: Group, mates: Mates | undefined, workshop
   const halved = mayHalve(devices, whole.width, exact ? WIDE_SHARE : 0, workshop)
     ? variantsOf(divided(whole, "width", 2))
     : [];
-  return bestMatched([...variants, ...halved], grid);
+  const all = [...variants, ...halved];
+  const tapped = all.filter(({ canvas }) => isTapped(canvas));
+  return bestMatched(tapped.length > 0 ? tapped : all, grid);
 }
 
 /** Undefined unless some of the `spare` dummies are just enough for the ends of its rows, and the centroids stay exact. */

@@ -6,12 +6,15 @@ import type { Mates } from "../../pcells/array-wiring.js";
 import { type Canvas, drawPcell } from "../../pcells/canvas.js";
 import { chainDevices, type Finger, turned } from "../../pcells/fingers.js";
 import { type MosfetParameters, mosfet, varactor } from "../../pcells/mosfet.js";
+import { isTapped } from "../../pcells/taps.js";
 import { squarest, type Variant, type Workshop } from "./block.js";
 import { rowChoices } from "./group-patterns.js";
 
 /** Rough sizes in track pitches, for choosing row counts: what a finger adds to its gate, and a row to its fingers. */
 const FINGER_PITCHES = 1;
 const ROW_PITCHES = 4;
+/** A large array may fill this share of its rows with dummies, so that any finger count has a good shape. */
+export const MOST_FILLERS = 0.06;
 /** Fingers that are still this share of the widest when halved may be, for a better shape. */
 export const WIDE_SHARE = 0.25;
 
@@ -28,12 +31,11 @@ export const fingersOf = (device: Device, count: number, workshop: Workshop): Fi
 
 export function drawFingers(device: Device, given: Partial<MosfetParameters>, { technology }: Workshop): Canvas {
   const { model, width, length } = device;
-  return drawPcell(model.pcell === "mosfet" ? mosfet : varactor, technology, model, {
-    width,
-    length,
-    bulk: bulkOf(device),
-    ...given,
-  });
+  const pcell = model.pcell === "mosfet" ? mosfet : varactor;
+  const draw = (tapRows: boolean): Canvas =>
+    drawPcell(pcell, technology, model, { width, length, bulk: bulkOf(device), tapRows, ...given });
+  const plain = draw(false);
+  return isTapped(plain) ? plain : draw(true);
 }
 
 /** About how long a device's fingers are side by side. */
@@ -45,10 +47,10 @@ function pitchOf({ technology }: Pick<Workshop, "technology">): number {
   return technology.layers[technology.process?.layers.strap ?? 0].pitch;
 }
 
-export function sizeIn(rows: number, device: Device, workshop: Workshop): [number, number] {
+export function sizeIn(rows: number, device: Device, workshop: Workshop, buses = 0): [number, number] {
   return [
-    stripLength(device, workshop) / rows + 2 * ROW_PITCHES * pitchOf(workshop),
-    rows * (device.width + ROW_PITCHES * pitchOf(workshop)),
+    stripLength(device, workshop) / rows + 2 * (ROW_PITCHES + buses) * pitchOf(workshop),
+    rows * (device.width + (ROW_PITCHES + 2 * buses) * pitchOf(workshop)),
   ];
 }
 
@@ -73,14 +75,30 @@ function chains(
 ): { rows: number; row: Finger[] }[] {
   const [first] = devices;
   const choices =
-    devices.length > 1 ? [1] : squarest(rowChoices({}, first.count), (rows) => sizeIn(rows, first, workshop), 4);
+    devices.length > 1
+      ? [1]
+      : squarest(
+          rowChoices({}, first.count, first.model.pcell === "mosfet" ? MOST_FILLERS : 0),
+          (rows) => sizeIn(rows, first, workshop),
+          4,
+        );
   return choices.map((rows) => ({
     rows,
     row: chainDevices(
-      devices.map((device) => fingersOf(device, device.count / rows, workshop)),
+      devices.map((device) => fingersOf(device, Math.ceil(device.count / rows), workshop)),
       startsWell,
     ),
   }));
+}
+
+/** Copies of a row. Where they have more fingers than the device, the last of the top row are dummies. */
+function repeated(row: Finger[], rows: number, device: Device): Finger[][] {
+  const spare = rows === 1 ? 0 : row.length * rows - device.count;
+  const gate = bulkOf(device) as string;
+  const last = row.map((finger, column) =>
+    column < row.length - spare ? finger : { ...finger, device: undefined, gate },
+  );
+  return [...new Array(rows - 1).fill(row), last];
 }
 
 export function transistorStrip(devices: Device[], mates: Mates | undefined, workshop: Workshop): Variant[] {
@@ -88,7 +106,7 @@ export function transistorStrip(devices: Device[], mates: Mates | undefined, wor
   const halved = devices.map((device) => ({ ...device, width: width / 2, count: 2 * device.count }));
   return (mayHalve(devices, width, WIDE_SHARE, workshop) ? [devices, halved] : [devices]).flatMap((own) =>
     chains(own, workshop).map(({ rows, row }) => ({
-      canvas: drawFingers(own[0], { rows: new Array(rows).fill(row), mates }, workshop),
+      canvas: drawFingers(own[0], { rows: repeated(row, rows, own[0]), mates }, workshop),
     })),
   );
 }
@@ -123,14 +141,20 @@ function twinChains(
 /** One of two strips that are drawn alike, for the placer to mirror. */
 export function twinStrips(pairs: [Device, Device][], side: 0 | 1, mates: Mates, workshop: Workshop): Variant[] {
   return twinChains(pairs, mates, workshop).map(({ rows, twins }) => ({
-    canvas: drawFingers(pairs[0][side], { rows: new Array(rows).fill(twins[side]) }, workshop),
+    canvas: drawFingers(pairs[0][side], { rows: repeated(twins[side], rows, pairs[0][side]) }, workshop),
   }));
 }
 
 /** Both in one block, with the first device of each pair to the left of the axis. */
 export function mirroredStrip(pairs: [Device, Device][], mates: Mates, workshop: Workshop): Variant[] {
-  return twinChains(pairs, mates, workshop).map(({ rows, twins: [left, right] }) => {
-    const row = [...left.map(turned).reverse(), ...right];
-    return { canvas: drawFingers(pairs[0][0], { rows: new Array(rows).fill(row), mates }, workshop) };
+  return twinChains(pairs, mates, workshop).map(({ rows, twins }) => {
+    const [lefts, rights] = twins.map((row, side) => repeated(row, rows, pairs[0][side]));
+    return {
+      canvas: drawFingers(
+        pairs[0][0],
+        { rows: lefts.map((left, row) => [...left.map(turned).reverse(), ...rights[row]]), mates },
+        workshop,
+      ),
+    };
   });
 }

@@ -2,7 +2,7 @@
 import { bulkOf, type CircuitNetlist } from "../../model/circuit-netlist.js";
 import { DisjointSets, groupBy } from "../../model/collections.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
-import { areaOf } from "../../model/geometry.js";
+import { areaOf, heightOf, widthOf } from "../../model/geometry.js";
 import { plainName } from "../../model/names.js";
 import { leastBy, sumOf } from "../../model/numbers.js";
 import type { Technology } from "../../model/technology.js";
@@ -87,7 +87,8 @@ export function wellStyles(
   );
   const claim = ([net, users]: [string, typeof needs]): number =>
     1e6 * Number(isGround(net)) +
-    1e5 * Number(users.some(({ type }) => type === "none")) +
+    1e5 * Number(users.some(({ holds }) => holds === "cells")) +
+    5e4 * Number(users.some(({ holds }) => holds === "pnp")) +
     1e4 * Number(isPort(net)) +
     users.length;
   // With a ground port that no bulk is on, the substrate still belongs to ground and not to some signal.
@@ -166,10 +167,17 @@ export function shareWells(
   const symmetryOf = new Map(
     symmetries.flatMap((symmetry) => symmetry.pairs.flat().map((block) => [block, symmetry] as const)),
   );
-  const keyOf = (block: Block): string | undefined => {
+  const keyFor = (block: Block): string | undefined => {
     const style = styles.get(block);
-    return style && !loners.has(block) && /mosfet|resistor/.test(style.holds) ? JSON.stringify(style) : undefined;
+    const isSlim = block.variants.some(
+      ({ canvas: { outline } }) => Math.min(widthOf(outline), heightOf(outline)) < 1.8 * tapDistance,
+    );
+    return style && (isSlim || style.holds === "resistor") && !loners.has(block) && /mosfet|resistor/.test(style.holds)
+      ? JSON.stringify(style)
+      : undefined;
   };
+  const keys = new Map(blocks.map((block) => [block, keyFor(block)]));
+  const keyOf = (block: Block): string | undefined => keys.get(block);
   const sets = new DisjointSets(blocks.length);
   const areas = blocks.map(({ variants }) => Math.min(...variants.map(({ canvas }) => areaOf(canvas.outline))));
   const members = (root: number): number[] => [...blocks.keys()].filter((index) => sets.find(index) === root);

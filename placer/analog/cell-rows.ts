@@ -73,7 +73,9 @@ export function setInRows(cells: LooseCell[], request: RowRequest): RowCell[] {
       }
     }
   }
-  return filled(layOut(order, request), request.helpers.fills);
+  // Extractors join a cell that is all fill to the common substrate, even where a marker parts its row from that.
+  const { tap, fills } = request.helpers;
+  return filled(layOut(order, request), tap && tap.width === fills.at(-1)?.width ? [tap] : fills);
 }
 
 /** Rows of about equal length, which the order runs through like a snake. */

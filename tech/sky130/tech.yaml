@@ -30,6 +30,8 @@ layers:
   - { name: pnpid, gds: { drawing: [82, 44] } }
   - { name: subcut, gds: { drawing: [81, 53] } }
   - { name: capm, gds: { drawing: [89, 44] }, colour: "#e2e8f0", width: 1, spacing: 0.84 }
+  - { name: cap2m, gds: { drawing: [97, 44] }, colour: "#fde68a", width: 1, spacing: 0.84 }
+  - { name: lvid, gds: { drawing: [81, 60] } }
   - name: poly
     gds: { drawing: [66, 20], pin: [66, 16], label: [66, 5] }
     colour: "#dc2626"
@@ -194,13 +196,11 @@ pcells:
     contact: licon1
     polyContactMask: npc
     thickOxide: hvi
-    capacitorPlate: capm
     resistorMarker: polyres
     diodeMarker: diodeid
     bipolarMarker: pnpid
     substrateMarker: subcut
     strap: met1
-  capacitorMetal: met3
   rules:
     gateEndCap: 0.13
     activeOverhang: 0.25
@@ -252,12 +252,22 @@ devices:
     width: [0.42, 100000]
     length: [0.15, 100]
   - { <<: *nfet, model: sky130_fd_pr__nfet_01v8_lvt, aliases: [nfet_01v8_lvt], marks: { lvtn: 0.18 } }
-  - <<: *nfet
+  - &thickNfet
+    <<: *nfet
     model: sky130_fd_pr__nfet_g5v0d10v5
     aliases: [nfet_g5v0d10v5]
     thickOxide: true
     length: [0.5, 100]
     marks: { hvntm: 0.185 }
+  - <<: *thickNfet
+    model: sky130_fd_pr__nfet_05v0_nvt
+    aliases: [nfet_05v0_nvt]
+    length: [0.9, 100]
+    marks: { hvntm: 0.185, lvtn: 0.18 }
+  - <<: *thickNfet
+    model: sky130_fd_pr__nfet_03v3_nvt
+    aliases: [nfet_03v3_nvt]
+    marks: { hvntm: 0.185, lvtn: 0.18, lvid: 0.18 }
   - &pfet { <<: *nfet, model: sky130_fd_pr__pfet_01v8, aliases: [pfet_01v8], type: p }
   - { <<: *pfet, model: sky130_fd_pr__pfet_01v8_hvt, aliases: [pfet_01v8_hvt], marks: { hvtp: 0.18 } }
   - <<: *pfet
@@ -277,13 +287,30 @@ devices:
     marks: { lvtn: 0.18 }
     rules: { contactToGate: 0.25, activeAroundContact: 0.12, wellAroundActive: 0.76 }
   - { <<: *varactor, model: sky130_fd_pr__cap_var_hvt, aliases: [cap_var_hvt], marks: { hvtp: 0.18 } }
-  - model: sky130_fd_pr__cap_mim_m3_1
+  - &mim
+    model: sky130_fd_pr__cap_mim_m3_1
     aliases: [cap_mim_m3_1]
     subcircuit: true
     pcell: capacitor
+    plate: { layer: capm, metal: met3 }
     width: [1, 1000]
     length: [1, 1000]
+  - <<: *mim
+    model: sky130_fd_pr__cap_mim_m3_2
+    aliases: [cap_mim_m3_2]
+    plate: { layer: cap2m, metal: met4 }
+    width: [1.6, 1000]
+    length: [1.6, 1000]
+    rules: { plateToVia: 0.2 }
 
+  - model: sky130_fd_pr__res_generic_po
+    aliases: [res_generic_po]
+    pcell: resistor
+    bulkless: true
+    width: [0.33, 100]
+    length: [0.33, 100000]
+    marks: { npc: 0.1 }
+    rules: { resistorHead: 0.75, resistorSlotWidth: 0, resistorSlotLength: 0.67 }
   - &high
     model: sky130_fd_pr__res_high_po
     aliases: [res_high_po]

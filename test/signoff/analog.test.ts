@@ -21,7 +21,7 @@ import {
   signoff,
 } from "../support/outside.js";
 import { buildCircuit, folderWith } from "../support/project.js";
-import { circuitOf, dice, KINDS, randomCircuit, randomDevice } from "../support/random-circuits.js";
+import { circuitOf, dice, KINDS, randomCircuit, randomConstrained, randomDevice } from "../support/random-circuits.js";
 
 const CASES = `${SHARED}/designs/analog`;
 const SLOW = 300_000;
@@ -113,6 +113,12 @@ describe.skipIf(lacksAnalogSignoff())("a seeded sweep", () => {
 
   test.each([1, 2, 3, 4])("of connected circuits signs off (%i)", { timeout: SLOW }, async (seed) => {
     await expectSignedOff(join(folderWith({ "top.spice": randomCircuit(seed, 14) }), "top.spice"), {});
+  });
+
+  test.each([1, 2, 3, 4, 5, 6])("of groups and pairs signs off (%i)", { timeout: SLOW }, async (seed) => {
+    const { spice, yaml } = randomConstrained(seed);
+    const folder = folderWith({ "top.spice": spice, "top.yaml": yaml });
+    await expectSignedOff(join(folder, "top.spice"), { constraints: join(folder, "top.yaml") });
   });
 
   test("of 45 taps, guard rings and via arrays is clean", { timeout: SLOW }, () => {

@@ -5,6 +5,8 @@ const FETS = [
   ["nfet_01v8", 0.15],
   ["nfet_01v8_lvt", 0.15],
   ["nfet_g5v0d10v5", 0.5],
+  ["nfet_05v0_nvt", 0.9],
+  ["nfet_03v3_nvt", 0.5],
   ["pfet_01v8", 0.15],
   ["pfet_01v8_lvt", 0.35],
   ["pfet_01v8_hvt", 0.15],
@@ -41,6 +43,7 @@ export function randomDevice(name, kind, { below, pick, size }, net) {
     );
   }
   if (kind === "resistor") {
+    if (below(8) === 0) return line([net(), net()], "res_generic_po", `w=${size(0.33, 3)} l=${size(0.33, 60)}`);
     const model = pick(RESISTORS);
     const width = model.endsWith("po") ? `w=${pick([0.4, 0.505, 1, 2.225])} ` : "";
     return line(
@@ -49,6 +52,8 @@ export function randomDevice(name, kind, { below, pick, size }, net) {
       `${width}l=${size(0.51, 150)} m=${pick([1, 1, 2, 3])}`,
     );
   }
+  if (kind === "capacitor" && below(4) === 0)
+    return line([net(), net()], "cap_mim_m3_2", `w=${size(1.6, 14)} l=${size(1.6, 14)} m=${pick([1, 2, 3])}`);
   if (kind === "capacitor")
     return line([net(), net()], "cap_mim_m3_1", `w=${size(1, 14)} l=${size(1, 14)} m=${pick([1, 1, 2, 3, 5])}`);
   if (kind === "varactor")
@@ -99,4 +104,70 @@ export function randomCircuit(seed: number, count: number) {
   );
   const used = nets.filter((name) => lines.some((line) => line.split(" ").includes(name)));
   return circuitOf(`random${seed}`, ["inp", "inn", ...used.filter((_, index) => index % 3 === 1)], lines);
+}
+
+/** Groups and mirrored pairs of every kind on a few shared nets, with the constraints that ask for them. */
+export function randomConstrained(seed: number) {
+  const d = dice(seed);
+  const { below, pick, size } = d;
+  const nets = Array.from({ length: 10 }, (_, index) => `n${index}`);
+  const net = () => pick(nets);
+  const [lines, groups, pairs] = [[], [], []];
+  for (let index = 0; index < 4; index++) {
+    const kind = pick([...KINDS.slice(0, 5), "mosfet", "mosfet"]);
+    const [, ...words] = randomDevice("", kind, d, () => "?")
+      .replace(/ (m|nf)=\S+/g, "")
+      .replace(/w=\S+/, kind === "mosfet" ? `w=${size(0.42, 6)}` : "$&")
+      .split(" ");
+    const common = net();
+    const member = (name, copies) => {
+      const own = words.map((word, at) => (word !== "?" ? word : at === 0 && below(3) > 0 ? common : net()));
+      lines.push(`${name} ${own.join(" ")} m=${copies}`);
+      return name;
+    };
+    if (below(3) === 0) {
+      const copies = 1 + below(3);
+      pairs.push([member(`XL${index}`, copies), member(`XR${index}`, copies)]);
+      continue;
+    }
+    const devices = Array.from({ length: 2 + below(3) }, (_, at) =>
+      member(`XG${index}_${at}`, 1 + below(kind === "pnp" ? 3 : 6)),
+    );
+    const pattern = pick(["common-centroid", "common-centroid", "interdigitated", "in-order"]);
+    groups.push({
+      name: `g${index}`,
+      devices,
+      pattern,
+      rows: pick([undefined, undefined, 1, 2, 3]),
+      dummies: pick([undefined, 0, 1, 2]),
+      guardRing: below(4) === 0,
+    });
+  }
+  const used = nets.filter((name) => lines.some((line) => line.split(" ").includes(name)));
+  const hasGround = lines.some((line) => line.split(" ").includes("vss"));
+  const constraints = {
+    groups,
+    symmetry: [
+      {
+        axis: pick(["vertical", "vertical", "horizontal"]),
+        pairs,
+        self: groups[0] ? [groups[0].name] : undefined,
+        nets: [used.slice(0, 2)],
+      },
+    ],
+    place: groups.length > 2 ? [{ order: [groups[1].name, groups[2].name], direction: pick(["up", "left"]) }] : [],
+    nets: [
+      {
+        names: [used.at(-1)],
+        ...pick([
+          { width: size(0.3, 1.5) },
+          { spacing: 0.5 },
+          { layers: ["met3", "met4"] },
+          hasGround ? { shield: "vss" } : {},
+        ]),
+      },
+    ],
+    floorplan: pick([{}, {}, { aspect: size(0.5, 2) }]),
+  };
+  return { spice: circuitOf(`random${seed}`, used, lines), yaml: JSON.stringify(constraints) };
 }
