@@ -70,7 +70,7 @@ export class ArrayWiring {
     this.buses = channels.flatMap(({ straps }, channel) =>
       [...groupBy(straps, ({ net }) => net)].map(([net, own]): Bus => {
         const { x0, x1 } = canvas.atLeast(
-          grow(boundsOf(own.map((strap) => ({ ...strap, y0: 0, y1: 0 }))), this.overhang),
+          grow(boundsOf(own.map((strap) => strapAbout(canvas, { ...strap, y0: 0, y1: 0 }))), this.overhang),
           this.landingLength,
         );
         const span = style.balanced ? { x0: Math.min(x0, -half), x1: Math.max(x1, half) } : { x0, x1 };

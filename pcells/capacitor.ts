@@ -5,7 +5,7 @@
  */
 import { groupBy, range } from "../model/collections.js";
 import { boundsOf, grow, heightOf, intersect, onLayer, type Rect, subtract } from "../model/geometry.js";
-import { spacingFor } from "../model/technology.js";
+import { layerNamed, spacingFor } from "../model/technology.js";
 import { ArrayWiring, type Mates, type Strap } from "./array-wiring.js";
 import type { Canvas } from "./canvas.js";
 import { count, length, type Pcell, PcellError, plan, text } from "./pcell.js";
@@ -162,11 +162,40 @@ class PlateArray {
     const { canvas } = this;
     const metal = canvas.metals[this.level + 1];
     const { x0, x1 } = boundsOf(spines);
-    for (const spine of spines) canvas.draw(metal, spine, { net, landing: true });
+    for (const spine of spines) canvas.draw(metal, spine, { net, landing: !this.isHigh });
     for (const row of groupBy(units, (unit) => unit.row).values()) {
       const strap = canvas.draw(metal, this.strapOver({ ...row[0].rect, x0, x1 }), { net });
       for (const { rect } of row) this.drawPlateCuts(rect, strap);
     }
+  }
+
+  /** Whether the top metal is one that wires do not take, so that the terminals must come down to the bottom metal. */
+  private get isHigh(): boolean {
+    const { technology, metals } = this.canvas;
+    return (
+      technology.routingLayers !== undefined &&
+      metals[this.level + 1] > layerNamed(technology, technology.routingLayers[1])
+    );
+  }
+
+  /** Landings on the bottom metal, above the plates and far enough from them: for each spine, and for a plate's own net. */
+  private drawLandings(plates: Rect, spines: Rect[], top: string, bottom: string | undefined): void {
+    const { canvas, level } = this;
+    const { across, along } = padOf(canvas, level, "above");
+    const y0 = plates.y1 + canvas.rules.plateToMetal + canvas.rulesOf(canvas.metals[level]).pitch;
+    for (const spine of spines) {
+      const x = canvas.middle(spine.x0, spine.x1);
+      const [lower, upper] = drawVias(canvas, level, { x0: x, y0, x1: x, y1: y0 + along }, top);
+      // A via that overlapped this one would split it, and Magic would count each piece as an antenna.
+      const beyond = { ...lower, y0: lower.y1 + across / 4, y1: lower.y1 + across };
+      canvas.draw(canvas.metals[level], { ...lower, y1: beyond.y1 }, { net: top });
+      canvas.draw(canvas.metals[level], { ...beyond, y0: canvas.even(beyond.y0) }, { net: top, landing: true });
+      canvas.draw(canvas.metals[level + 1], boundsOf([spine, upper]), { net: top });
+    }
+    if (bottom === undefined) return;
+    const tab = { x0: -canvas.even(across / 2) / 2, y0, x1: canvas.even(across / 2) / 2, y1: y0 + along };
+    canvas.draw(canvas.metals[level], tab, { net: bottom, landing: true });
+    canvas.draw(canvas.metals[level], { ...tab, y0: plates.y1 }, { net: bottom });
   }
 
   private drawOnOnePlate(): Unit[] {
@@ -179,13 +208,14 @@ class PlateArray {
     const { y0, y1 } = boundsOf(units.map(({ rect }) => this.strapOver(rect)));
     const spines = [box.x0 - strapWidth, box.x1].map((x0) => ({ x0, y0, x1: x0 + strapWidth, y1 }));
     this.drawMesh(units, top, spines);
+    if (this.isHigh) {
+      canvas.draw(canvas.metals[level], grow(box, metalAroundPlate), { net: bottom });
+      this.drawLandings(box, spines, top, bottom);
+      return units;
+    }
 
     const clear = Math.min(box.y0 - this.cutGap, y0 - 2 * canvas.rulesOf(canvas.metals[level + 1]).spacing);
-    const strip = canvas.atLeast(
-      { ...box, y0: clear - strapWidth, y1: clear },
-      canvas.rulesOf(canvas.metals[level + 1]).minArea / strapWidth,
-      0,
-    );
+    const strip = { ...box, y0: clear - strapWidth, y1: clear };
     const pads = drawVias(canvas, level, strip, bottom);
     canvas.draw(canvas.metals[level], boundsOf([grow(box, metalAroundPlate), pads[0]]), { net: bottom });
     canvas.draw(canvas.metals[level + 1], boundsOf([strip, pads[1]]), { net: bottom, landing: true });
@@ -216,7 +246,9 @@ class PlateArray {
     const overhang = (padOf(canvas, level + 1, "below").along - pad) / 2;
     const units = this.grid(
       canvas.even(Math.max(plateToMetal + metalAroundPlate, trackRoom - given.width, strapWidth + 2 * topSpacing)),
-      canvas.even(Math.max(plateToMetal, topSpacing + overhang) + (commonTop ? tab : islandGap + pad)),
+      canvas.even(
+        Math.max(plateToMetal, topSpacing + overhang) + (commonTop ? tab : islandGap + (this.isHigh ? 1.5 : 1) * pad),
+      ),
     );
 
     const tracks = new Map<string, Rect & Strap>();
@@ -250,12 +282,13 @@ class PlateArray {
       const y = tied ? tabY : rect.y1 + islandGap + pad / 2;
       const [, upper] = drawVias(canvas, level, about(x, y), unit.top);
       const lead = { x0: x - strapWidth / 2, y0: this.strapOver(rect).y0, x1: x + strapWidth / 2, y1: upper.y1 };
-      canvas.draw(topMetal, lead, { net: unit.top, landing: inRing });
+      canvas.draw(topMetal, lead, { net: unit.top, landing: inRing && !this.isHigh });
       if (inRing || !commonTop) this.drawPlateCuts(rect, lead);
       if (tied) continue;
-      const islandWidth = Math.max(pad, canvas.rulesOf(bottomMetal).minArea / pad);
-      canvas.draw(bottomMetal, canvas.atLeast(about(x, y), islandWidth, pad), { net: unit.top });
-      drop(unit, unit.top, x, y);
+      const aside = this.isHigh ? pad : 0;
+      const island = canvas.atLeast(about(x, y), Math.max(pad, canvas.rulesOf(bottomMetal).minArea / pad), pad);
+      canvas.draw(bottomMetal, { ...island, y1: island.y1 + aside / 2 }, { net: unit.top });
+      drop(unit, unit.top, x, y + canvas.even((3 * aside) / 4));
     }
 
     const whole = boundsOf(units.map(({ rect }) => rect));
@@ -268,16 +301,17 @@ class PlateArray {
       const hole = { x0: ring[0].x1, y0: ring[0].y1, x1: ring[ring.length - 1].x0, y1: ring[ring.length - 1].y0 };
       for (const band of subtract(boundsOf(ring), [hole])) canvas.draw(bottomMetal, band, { net: given.dummyNet });
     }
-    if (commonTop) {
-      const { y0, y1 } = grow(whole, plateToMetal - canvas.rulesOf(bottomMetal).spacing);
-      const spines = [box.x0 - strapWidth - topSpacing, box.x1 + topSpacing].map((x0) => ({
-        x0,
-        y0,
-        x1: x0 + strapWidth,
-        y1,
-      }));
-      this.drawMesh(inner, commonTop, spines);
-    }
+    const { y0, y1 } = grow(whole, plateToMetal - canvas.rulesOf(bottomMetal).spacing);
+    const lefts = commonTop ? [box.x0 - strapWidth - topSpacing, box.x1 + topSpacing] : [];
+    const spines = lefts.map((x0) => ({ x0, y0, x1: x0 + strapWidth, y1 }));
+    if (commonTop) this.drawMesh(inner, commonTop, spines);
+    if (this.isHigh)
+      this.drawLandings(
+        { ...whole, y1: whole.y1 + tab },
+        spines,
+        commonTop ?? "",
+        given.dummies > 0 ? given.dummyNet : undefined,
+      );
     const straps = [...tracks.values()];
     const start = whole.y0 - plateToMetal;
     for (const track of straps) canvas.draw("strap", { ...track, y0: start }, { net: track.net });

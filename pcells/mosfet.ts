@@ -20,6 +20,7 @@ export interface MosfetParameters {
   dummies: number;
   matched: boolean;
   tapRows: boolean;
+  unstacked: boolean;
   bulk: string;
   /** From the bottom. Without it, one device on the nets drain, gate and source. */
   rows?: Finger[][];
@@ -39,6 +40,7 @@ const parameters: Pcell<MosfetParameters>["parameters"] = ({ model }) => ({
   dummies: count("unused gates at each end of a row", 0, 8),
   matched: flag("keep wires off the gates, and all nets' wires equally long"),
   tapRows: flag("put a tap between each two rows"),
+  unstacked: flag("stack no cut on another above the gates"),
   bulk: text("the net of the well or substrate", "bulk"),
   rows: plan("the fingers of several devices", undefined),
   breaks: plan("where to part the diffusion", []),
@@ -108,7 +110,8 @@ class FingerArray {
       joined: (net) => given.dummies > 0 && net === given.bulk,
     });
 
-    const { y1: padTop } = this.gatePad({ x0: 0, x1: 0 }, 0);
+    const { y0: padBottom, y1: padTop } = this.gatePad({ x0: 0, x1: 0 }, 0);
+    const firstTrack = given.unstacked ? padBottom : padTop;
     // Matched rows must be evenly spaced, or their centroids would part.
     const depth = (channel: number): number =>
       given.matched ? Math.max(...rows.map((_, row) => wiring.depth(3 * row + (channel % 3)))) : wiring.depth(channel);
@@ -123,10 +126,10 @@ class FingerArray {
         y += tapWidth(canvas) + tapClearance(canvas);
       }
       const bottom =
-        y + Math.max(depth(3 * index + 1) - padTop, this.gateDrop + this.contact + rules.maskAroundPolyContact);
+        y + Math.max(depth(3 * index + 1) - firstTrack, this.gateDrop + this.contact + rules.maskAroundPolyContact);
       const top = bottom + given.width;
       this.drawRow(row, bottom);
-      wiring.drawChannel(3 * index + 1, bottom + padTop, bottom + padTop, -1);
+      wiring.drawChannel(3 * index + 1, bottom + padTop, bottom + firstTrack, -1);
       const start = given.matched ? top + rules.gateEndCap : bottom;
       wiring.drawChannel(3 * index + 2, bottom, start, 1);
       actives.push({ ...extent, y0: bottom, y1: top });
@@ -204,8 +207,14 @@ class FingerArray {
     return { x0: x0 + polyAroundContact, y0, x1: x1 - polyAroundContact, y1: y0 + this.contact };
   }
 
+  /** Where the cuts to the strap lie, given the gate's contacts. */
+  private risingFrom(contacts: Rect): Rect {
+    const drop = this.given.unstacked ? this.canvas.even(1.1 * this.contact) : 0;
+    return { ...contacts, y0: contacts.y0 - drop, y1: contacts.y1 - drop };
+  }
+
   private gatePad(gate: Span, bottom: number): Rect {
-    const area = this.gateContacts(gate, bottom);
+    const area = this.risingFrom(this.gateContacts(gate, bottom));
     return strapAbout(this.canvas, grow(area, this.canvas.rules.polyAroundContact, 0));
   }
 
@@ -252,7 +261,9 @@ class FingerArray {
         const body = { ...gate, y0: bottom, y1: top };
         canvas.draw("poly", { ...gate, y0: area.y1, y1: top + rules.gateEndCap });
         canvas.draw("poly", grow(area, rules.polyAroundContact, rules.polyPastContact));
-        canvas.contacts(area, grow(area, 0, rules.metalPastContact));
+        const upwards = this.risingFrom(area);
+        canvas.cuts("contact", area);
+        canvas.rise(upwards, grow(boundsOf([area, upwards]), 0, rules.metalPastContact));
         canvas.draw("strap", this.gatePad(gate, bottom), { net, gateArea: canvas.squareMicrons(body) });
         contactAreas.push(area);
         if (device !== undefined) canvas.bodies.push({ ...body, device });

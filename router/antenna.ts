@@ -5,7 +5,7 @@
  * Magic's checker also follows a via up from that layer if another via overlaps it. A net must pass under both readings.
  */
 import { append, DisjointSets, groupBy } from "../model/collections.js";
-import { areaOf, heightOf, widthOf } from "../model/geometry.js";
+import { areaOf, heightOf, type Shape, widthOf } from "../model/geometry.js";
 import { sumOf } from "../model/numbers.js";
 import { type AntennaRule, antennaLimit, type Technology, type Via } from "../model/technology.js";
 import type { RoutingNet, Terminal } from "./routing-net.js";
@@ -39,10 +39,10 @@ interface Joint {
 /** Allows for stubs and patches, which are not measured. */
 const SAFETY = 1.03;
 
-/** The violations on the lowest layer that has any. */
-export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Technology): Antenna[] {
-  if (isPlainlySafe(net, technology)) return [];
-  const { segments, joints, throughPins } = segmentsOf(net, grid);
+/** The violations on the lowest layer that has any. `beyond` is further metal at the first terminal. */
+export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Technology, beyond: Shape[]): Antenna[] {
+  if (isPlainlySafe(net, technology, beyond)) return [];
+  const { segments, joints, throughPins } = segmentsOf(net, grid, beyond);
   const stacked = stackedJoints(joints);
   const squareUnits = technology.unitsPerMicron ** 2;
   /** By gate: the ratios of the metals and cuts below, for rules that add them up. */
@@ -108,13 +108,19 @@ function areaPerLength({ thickness }: AntennaRule, width: number): number {
 }
 
 /** Whether the smallest gate could bear all the net's shapes alone, as it can on most nets. */
-function isPlainlySafe({ terminals, shapes, pinShapes }: RoutingNet, { layers, unitsPerMicron }: Technology): boolean {
+function isPlainlySafe(
+  { terminals, shapes, pinShapes }: RoutingNet,
+  { layers, unitsPerMicron }: Technology,
+  beyond: Shape[],
+): boolean {
   const smallest = terminals.reduce(
     (least, { gateArea }) => (gateArea > 0 ? Math.min(least, gateArea) : least),
     Infinity,
   );
+  if (smallest === Infinity) return true;
   const shares = new Map<AntennaRule, number>();
-  for (const shape of shapes.concat(pinShapes)) {
+  const devices = terminals.flatMap(({ landings, metal }) => (landings ? metal : []));
+  for (const shape of beyond.concat(shapes, pinShapes, devices)) {
     for (const rule of layers[shape.layer].antenna) {
       const area =
         rule.thickness === undefined ? areaOf(shape) : 2 * (widthOf(shape) + heightOf(shape)) * rule.thickness;
@@ -128,6 +134,7 @@ function isPlainlySafe({ terminals, shapes, pinShapes }: RoutingNet, { layers, u
 function segmentsOf(
   { nodes, links, style, terminals }: RoutingNet,
   grid: TrackGrid,
+  beyond: Shape[],
 ): { segments: Segment[]; joints: Joint[]; throughPins: [number, number][] } {
   const indexOf = new Map<number, number>();
   for (let index = 0; index < nodes.length; index++) indexOf.set(nodes[index], index);
@@ -163,8 +170,24 @@ function segmentsOf(
     if (links[index] & UP && via)
       addJoint({ below: own, above: segmentAt(grid.neighbour(nodes[index], UP)), via, x, y });
   }
-  const atPin = new Map<Terminal, number>();
+  /** A device's pin may have metal on any level. Each level's is taken to hang together, and the gates on the lowest. */
+  const stacks = new Map<Terminal, number[]>();
   const throughPins: [number, number][] = [];
+  for (const terminal of terminals.filter(({ landings, origin }) => landings && !origin)) {
+    const metal = terminal === terminals[0] ? [...terminal.metal, ...beyond] : terminal.metal;
+    const lengths = grid.levels.map(({ layer }) =>
+      sumOf(metal, (shape) => (shape.layer === layer ? widthOf(shape) + heightOf(shape) : 0)),
+    );
+    const stack = lengths.slice(0, lengths.findLastIndex(Boolean) + 1).map((length, level) => {
+      const cutArea = sumOf(metal, (shape) =>
+        shape.layer === grid.levels[level].viaUp?.cuts[0].layer ? areaOf(shape) : 0,
+      );
+      return segments.push({ level, length, cutArea, terminals: [] }) - 1;
+    });
+    segments[stack[lengths.findIndex(Boolean)]].terminals.push(terminal);
+    for (let level = 1; level < stack.length; level++) throughPins.push([stack[level - 1], stack[level]]);
+    stacks.set(terminal, stack);
+  }
   for (const terminal of terminals.filter(({ chosen }) => chosen >= 0)) {
     const { access, chosen, metal } = terminal;
     const way = access.ways[chosen];
@@ -174,9 +197,12 @@ function segmentsOf(
       addJoint({ below, above: at, via, x: access.x + way.x, y: access.y + way.y });
       at = below;
     }
+    const stack = stacks.get(terminal.origin ?? terminal);
+    if (stack) {
+      throughPins.push([at, stack[segments[at].level]]);
+      continue;
+    }
     segments[at].terminals.push(terminal);
-    atPin.set(terminal, at);
-    if (terminal.origin) throughPins.push([at, atPin.get(terminal.origin) ?? at]);
     for (const segment of new Set([segments[at], segments[segmentAt(access.nodes[chosen])]])) {
       const layer = grid.levels[segment.level]?.layer;
       segment.length += sumOf(metal, (shape) => (shape.layer === layer ? widthOf(shape) + heightOf(shape) : 0));

@@ -41,8 +41,6 @@ export interface DetailedOptions {
 export interface DetailedResult {
   /** Nets that still clash. */
   clashing: number;
-  /** Nets with a pin that no path reaches. */
-  open: number;
   /** Antennas, and cuts too close within one net. A look at which nets touch shows neither. */
   violations: Violation[];
   jumps: number;
@@ -117,7 +115,6 @@ export class DetailedRouter {
     const crowded = clashing.flatMap((net) => this.describeOwnClash(net) ?? []);
     return {
       clashing: clashing.length,
-      open: nets.filter(({ terminals }) => terminals.some(({ chosen }) => chosen < 0)).length,
       violations: [...antennas, ...crowded],
       jumps: sumOf(nets, (net) => net.moats.length),
     };
@@ -297,7 +294,10 @@ export class DetailedRouter {
   }
 
   private antennasOf(net: RoutingNet): Antenna[] {
-    return findAntennas(net, this.problem.grid, this.problem.design.technology);
+    // The rest of a symmetric net hangs on its half's wires too.
+    const halves = this.problem.halves.flatMap((half) => [half, half.mirror?.image]);
+    const beyond = net.mirror ? [] : (halves.find((half) => half?.id === net.id)?.shapes ?? []);
+    return findAntennas(net, this.problem.grid, this.problem.design.technology, beyond);
   }
 
   /** Tries a jump to a higher layer beside each gate, then lower layers for the long run, then diodes. */

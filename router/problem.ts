@@ -1,5 +1,6 @@
 /** Turns a placed design into what both routers work on: the grid, the shapes that cannot move, and nets with terminals. */
 
+import Flatbush from "flatbush";
 import {
   type CellPin,
   type Design,
@@ -11,7 +12,7 @@ import {
   transformOf,
   wiringShapes,
 } from "../model/design.js";
-import { boundsOf, grow, moveShape, type Shape, transformShape } from "../model/geometry.js";
+import { boundsOf, contains, grow, moveShape, type Shape, transformShape } from "../model/geometry.js";
 import type { Master } from "../model/library.js";
 import { NO_NET } from "../model/netlist.js";
 import { lowerBound } from "../model/numbers.js";
@@ -132,7 +133,7 @@ export class RoutingProblem {
     const shapes = pins[pin].map((shape) => moveShape(shape, x, y));
     if (landings) {
       const placed = landings.map((shape) => transformShape(shape, transformOf(instance)));
-      const { metal } = this.terminal({ x, y, ways: [], nodes: new Int32Array(0) }, shapes);
+      const metal = withoutInner(shapes);
       this.nets[net].addTerminal({ ...this.landingTerminal(this.nets[net], placed), metal, gateArea, diffusionArea });
       return;
     }
@@ -211,4 +212,18 @@ export class RoutingProblem {
     }
     return cell;
   }
+}
+
+/** A via's pad inside a strap adds no edge to an antenna. */
+function withoutInner(shapes: Shape[]): Shape[] {
+  const index = new Flatbush(shapes.length);
+  for (const { x0, y0, x1, y1 } of shapes) index.add(x0, y0, x1, y1);
+  index.finish();
+  return shapes.filter((shape, id) => {
+    const holds = (other: number): boolean =>
+      shapes[other].layer === shape.layer &&
+      contains(shapes[other], shape) &&
+      (other < id || !contains(shape, shapes[other]));
+    return !index.search(shape.x0, shape.y0, shape.x1, shape.y1).some(holds);
+  });
 }

@@ -21,7 +21,9 @@ import {
   contains,
   grow,
   heightOf,
+  intersect,
   isCovered,
+  onLayer,
   overlaps,
   type Rect,
   widthOf,
@@ -125,19 +127,16 @@ export function checkNetRules(design: Design): Violation[] {
       const { x0, y0, x1, y1 } = grow(shape, rule?.spacing ?? 0);
       const crowded = (rule?.spacing ? (index?.search(x0, y0, x1, y1) ?? []) : [])
         .map((found) => others[found])
-        .some(
+        .filter(
           (other) =>
             other.net !== id && other.shape.layer === wire.layer && closerThan(shape, other.shape, rule?.spacing ?? 0),
         );
-      const broken =
-        wire.layer < lowest || wire.layer > highest
-          ? "layers"
-          : wire.width < (rule?.width ?? 0)
-            ? "width"
-            : crowded
-              ? "spacing"
-              : undefined;
-      return broken ? [{ broken, shape }] : [];
+      if (wire.layer < lowest || wire.layer > highest) return [{ broken: "layers", shape }];
+      if (wire.width < (rule?.width ?? 0)) return [{ broken: "width", shape }];
+      return crowded.map((other) => ({
+        broken: "spacing",
+        shape: onLayer(wire.layer, intersect(shape, grow(other.shape, rule?.spacing ?? 0))),
+      }));
     });
     if (faults.length === 0) return [];
     const pinBoxes = [

@@ -2,14 +2,16 @@
 import type { DefFile } from "../../formats/def-reader.js";
 import type { Design } from "../../model/design.js";
 import type { Violation } from "../../model/findings.js";
-import { loadSolver } from "../../model/linear-programme.js";
+import { loadSolver, type Solver } from "../../model/linear-programme.js";
 import { placePorts } from "../../placer/analog/ports.js";
 import { Router } from "../../router/route.js";
 import { addShields } from "../../router/shields.js";
+import { checkLayout } from "../../verify/check-layout.js";
 import { applyPins } from "../def-floorplan.js";
 import { addBlockages } from "../floorplanning.js";
 import type { Layout } from "../place-and-route.js";
 import type { StageClock } from "../stage-clock.js";
+import { withAntennaDummies } from "./antenna-dummies.js";
 import { assemble } from "./assembly.js";
 import { BlockPlacer, type Room } from "./block-placement.js";
 import type { Prepared } from "./preparation.js";
@@ -31,10 +33,28 @@ const ROOMS: Room[] = [
   { channel: 14, margin: 16, cellPadding: 4 },
 ];
 
-export async function layOutCircuit(prepared: Prepared, { seed, def, routes, clock }: AnalogOptions): Promise<Layout> {
+const MOST_ANTENNA_ROUNDS = 4;
+
+export async function layOutCircuit(prepared: Prepared, options: AnalogOptions): Promise<Layout> {
+  const solver = await loadSolver();
+  let circuit = prepared;
+  for (let round = 1; ; round++) {
+    const layout = await layOutAsItIs(circuit, solver, options);
+    const mended = round < MOST_ANTENNA_ROUNDS ? withAntennaDummies(circuit, layout.violations) : undefined;
+    if (!mended) return layout;
+    options.clock.announce("some gates need antenna diodes");
+    circuit = mended;
+  }
+}
+
+async function layOutAsItIs(
+  prepared: Prepared,
+  solver: Solver,
+  { seed, def, routes, clock }: AnalogOptions,
+): Promise<Layout> {
   const { constraints, unplanned } = prepared;
   const { diagnostics } = constraints;
-  const placer = new BlockPlacer(prepared, await loadSolver(), def);
+  const placer = new BlockPlacer(prepared, solver, def);
   let best: (Layout & { faults: number }) | undefined;
   for (const [index, room] of ROOMS.entries()) {
     clock.time("draw", () => placer.draw(room));
@@ -57,12 +77,12 @@ export async function layOutCircuit(prepared: Prepared, { seed, def, routes, clo
       });
     if (misfit) continue;
 
-    const { faults, violations, jumps } = routes
+    const { faults, first, violations, jumps } = routes
       ? clock.time("route", (progress) => route(design, !last, progress))
-      : { faults: 0, violations: [], jumps: 0 };
+      : { faults: 0, first: undefined, violations: [], jumps: 0 };
     if (!best || faults < best.faults) best = { design, attempts: index + 1, antennaJumps: jumps, violations, faults };
     if (faults === 0) break;
-    if (!last) clock.announce("the wires need more room; moving the blocks apart");
+    if (!last) clock.announce(`${first?.message ?? "the wires need more room"}; moving the blocks apart`);
   }
   return best as Layout;
 }
@@ -71,13 +91,14 @@ function route(
   design: Design,
   impatient: boolean,
   progress: (detail: string) => void,
-): { faults: number; violations: Violation[]; jumps: number } {
-  // A diode would be a device that the schematic does not have, so antennas are mended by jumps alone.
-  const { clashing, open, violations, jumps } = new Router(design, new Map()).routeInDetail({
+): { faults: number; first?: Violation; violations: Violation[]; jumps: number } {
+  const { clashing, violations, jumps } = new Router(design, new Map()).routeInDetail({
     addDiode: () => undefined,
     impatient,
     progress,
   });
   if (clashing === 0) addShields(design);
-  return { faults: clashing + open + violations.length, violations, jumps };
+  // More room does nothing for an antenna.
+  const found = checkLayout(design);
+  return { faults: clashing + found.length, first: found[0], violations, jumps };
 }

@@ -36,6 +36,8 @@ export interface Workshop {
   innerNet: (owner: string, purpose: string | number) => string;
   /** Whether only these devices are on a net, which is no port either. */
   isPrivate: (net: string, devices: readonly Device[]) => boolean;
+  /** Whether a net has the many contacts of a resistor or varactor, and no diffusion to drain them. */
+  isExposed: (net: string) => boolean;
   ground?: string;
 }
 

@@ -6,15 +6,16 @@ import type { Library } from "../../model/library.js";
 import type { Solver } from "../../model/linear-programme.js";
 import { NameMaker } from "../../model/names.js";
 import { NO_NET } from "../../model/netlist.js";
-import { layerNamed, routingLayerAbove, routingLayersOf, type Technology } from "../../model/technology.js";
+import { layerNamed, routingLayersOf, type Technology } from "../../model/technology.js";
 import { addMissingVias } from "../../model/vias.js";
 import type { Constraints } from "../constraints.js";
 import { applyDesignConstraints } from "../design-constraints.js";
 import { checkMasters } from "../netlist-checks.js";
 import type { Workshop } from "./block.js";
 import { checkSupplies } from "./cell-blocks.js";
+import { channelOf, isTransistor } from "./circuit-graph.js";
 import { netsByName, readIntent } from "./given-intent.js";
-import type { Intent } from "./intent.js";
+import { type Intent, isDevice } from "./intent.js";
 import { findRails, type Rails } from "./rails.js";
 import { recognise } from "./recognition.js";
 
@@ -87,10 +88,6 @@ export function prepare(
   const highest = technology.routingLayers
     ? layerNamed(technology, technology.routingLayers[1])
     : (routingLayersOf(technology).at(-1) as number);
-  // A capacitor's terminals are on the metal above its plate, which wires must reach.
-  const tops = netlist.devices.flatMap(({ model: { plate } }) =>
-    plate ? (routingLayerAbove(technology, plate.metal) ?? []) : [],
-  );
   const unplanned: UnplannedDesign = {
     name: netlist.name,
     technology,
@@ -111,7 +108,7 @@ export function prepare(
     })),
     buses: [],
     supplies: { power: NO_NET, ground: NO_NET },
-    routingLayers: { lowest: strap, highest: Math.max(highest, ...new Set(tops)) },
+    routingLayers: { lowest: strap, highest },
     pinGroups: [],
     regions: [],
     analog: { groups: [], symmetries: [], rules: [] },
@@ -143,6 +140,11 @@ export function workshopFor({ netlist, unplanned, rails, constraints }: Prepared
     },
     isPrivate: (net, devices) =>
       !ports.includes(net) && (users.get(net) ?? []).every(({ user }) => devices.some((device) => device === user)),
+    isExposed(net): boolean {
+      const devices = (users.get(net) ?? []).flatMap(({ user }) => (isDevice(user) ? [user] : []));
+      const drains = devices.some((device) => isTransistor(device) && channelOf(device).includes(net));
+      return !drains && devices.some(({ model }) => model.pcell === "resistor" || model.pcell === "varactor");
+    },
     ground: ports.find((net) => rails.uses.get(net) === "ground"),
   };
 }

@@ -45,7 +45,8 @@ function drawPattern(
   const { devices, style } = group;
   const [first] = devices;
   const fingers = devices.map((device) => fingerOf(device, workshop));
-  const bulk = bulkOf(first) as string;
+  // A varactor's diffusion taps its well, so that is the net for its dummies.
+  const bulk = first.model.pcell === "varactor" ? first.nets[1] : (bulkOf(first) as string);
   const filler: Finger = { gate: bulk, nodes: fingers[0].nodes.map(() => bulk), length: first.length, flipped: false };
   const plain = pattern.map((row) => row.map((device) => fingers[device] ?? filler));
   const rows = ends ? capped(plain, ends) : plain.map(orientRow);

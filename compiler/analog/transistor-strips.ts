@@ -29,11 +29,17 @@ export function fingerOf(device: Device, { innerNet }: Workshop): Finger {
 export const fingersOf = (device: Device, count: number, workshop: Workshop): Finger[] =>
   new Array(count).fill(fingerOf(device, workshop));
 
-export function drawFingers(device: Device, given: Partial<MosfetParameters>, { technology }: Workshop): Canvas {
+export function drawFingers(
+  device: Device,
+  given: Partial<MosfetParameters>,
+  { technology, isExposed }: Workshop,
+): Canvas {
   const { model, width, length } = device;
   const pcell = model.pcell === "mosfet" ? mosfet : varactor;
+  // Magic's antenna check sees through stacked vias, and would charge a gate with all the contacts on its net.
+  const unstacked = pcell === mosfet && given.rows?.some((row) => row.some(({ gate }) => isExposed(gate)));
   const draw = (tapRows: boolean): Canvas =>
-    drawPcell(pcell, technology, model, { width, length, bulk: bulkOf(device), tapRows, ...given });
+    drawPcell(pcell, technology, model, { width, length, bulk: bulkOf(device), tapRows, unstacked, ...given });
   const plain = draw(false);
   return isTapped(plain) ? plain : draw(true);
 }

@@ -45,6 +45,7 @@ export function misfitOf(devices: readonly Device[], show: (length: number) => s
   return (
     differing("model", (device) => device.model.model) ??
     differing("bulk net", (device) => bulkOf(device)) ??
+    (model.pcell === "varactor" ? differing("well net", (device) => device.nets[1]) : undefined) ??
     differing("stack", (device) => device.stack) ??
     uncut("width", model.pcell === "mosfet" || model.pcell === "capacitor") ??
     uncut("length", model.pcell === "resistor" || model.pcell === "capacitor") ??

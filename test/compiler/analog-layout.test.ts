@@ -214,6 +214,24 @@ describe("routing", () => {
   });
 });
 
+test("a gate on a large plate gets a dummy for a diode", async () => {
+  const spice =
+    ".subckt top in out vss\nM1 out gate vss vss nfet_01v8 w=0.42 l=0.15\nXC1 gate in cap_mim_m3_1 w=25 l=25\n.ends";
+  const built = await buildCircuit(spice);
+  expect([built.report.status, messages(built, "warning")]).toEqual([
+    "clean",
+    [expect.stringMatching(/^net gate has too much metal/)],
+  ]);
+  expect(built.text("cdl")).toMatch(/^Xantenna_0 gate vss vss vss /m);
+});
+
+test("varactors on different wells cannot be one array", async () => {
+  const spice = ".subckt top a b c vss\nX1 a b vss cap_var_lvt w=1 l=1\nX2 a c vss cap_var_lvt w=1 l=1\n.ends";
+  expect((await errorsOf(() => buildCircuit(spice, "groups: [{ devices: [X1, X2] }]")))[0]).toContain(
+    "differ in well net: b and c",
+  );
+});
+
 describe("constraints that cannot hold", () => {
   test.each([
     [

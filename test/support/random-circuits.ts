@@ -121,7 +121,9 @@ export function randomConstrained(seed: number) {
       .split(" ");
     const common = net();
     const member = (name, copies) => {
-      const own = words.map((word, at) => (word !== "?" ? word : at === 0 && below(3) > 0 ? common : net()));
+      const own = words.map((word, at) =>
+        word !== "?" ? word : (kind === "varactor" ? at === 1 : at === 0 && below(3) > 0) ? common : net(),
+      );
       lines.push(`${name} ${own.join(" ")} m=${copies}`);
       return name;
     };
