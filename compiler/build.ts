@@ -13,10 +13,9 @@ import { mapNetlist } from "./mapping.js";
 import { fileStem, stageOutputs } from "./outputs.js";
 import { placeAndRoute } from "./place-and-route.js";
 import { type BuildFacts, formatReport, makeReport, type Report } from "./report.js";
-import { type ProgressEvent, StageClock } from "./stage-clock.js";
+import { type ProgressEvent, type STOPS, StageClock } from "./stage-clock.js";
 import { StagedFiles } from "./staged-files.js";
-
-export const STOPS = ["map", "floorplan", "place", "global-route"] as const;
+import { synthesise } from "./synthesis/synthesise.js";
 
 /** The flags of `lcomp build`. They win over the constraints file. */
 export interface BuildOptions extends InputOptions {
@@ -43,9 +42,10 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
   const diagnostics = new Diagnostics();
   const clock = new StageClock(options.onProgress);
 
-  const inputs = clock.time("read", () => readInputs(options, diagnostics));
+  const inputs = clock.time("read", (progress) => readInputs(options, diagnostics, progress));
   const files = new StagedFiles(options.out ?? "build", diagnostics);
-  const { netlist } = inputs;
+  const read = inputs.netlist;
+  const netlist = "files" in read ? await clock.timeAsync("synthesise", () => synthesise(read, inputs)) : read;
   const { mapped, layout, analog } =
     "devices" in netlist
       ? await compileDevices(netlist, inputs, options, clock)

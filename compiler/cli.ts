@@ -4,10 +4,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { type Diagnostic, Diagnostics, formatDiagnostic, InputError } from "../model/diagnostics.js";
 import { packagePath } from "../tech/package-files.js";
-import { type BuildOptions, build, STOPS } from "./build.js";
-import { suggestConstraints } from "./init.js";
+import type { BuildOptions } from "./build.js";
 import { reasonOf } from "./input-files.js";
-import { formatReport } from "./report.js";
+import { STOPS, StageClock } from "./stage-clock.js";
 import { CLEAR_LINE, describeViolations, showProgress, summary } from "./terminal.js";
 
 interface BuildFlags extends Omit<BuildOptions, "netlists"> {
@@ -30,7 +29,9 @@ function printDiagnostics(diagnostics: readonly Diagnostic[], quiet = false): vo
     if (!quiet || diagnostic.severity === "error") stderr.write(`${formatDiagnostic(diagnostic)}\n`);
 }
 
+// Each command loads its own code, so that --help answers at once.
 async function runBuild(netlists: string[], { json, quiet, ...flags }: BuildFlags): Promise<void> {
+  const [{ build }, { formatReport }] = await Promise.all([import("./build.js"), import("./report.js")]);
   try {
     const result = await build({ ...flags, netlists, onProgress: quiet ? undefined : showProgress(stderr) });
     printDiagnostics(result.report.diagnostics, quiet);
@@ -47,7 +48,15 @@ async function runBuild(netlists: string[], { json, quiet, ...flags }: BuildFlag
   }
 }
 
-function runInit(netlists: string[], { out, ...flags }: Omit<BuildOptions, "netlists">): void {
+async function runStdcells({ out, tech }: { out: string; tech?: string }): Promise<void> {
+  const { writeStandardCells } = await import("./stdcells-command.js");
+  const clock = new StageClock(stderr.isTTY ? showProgress(stderr) : undefined);
+  const paths = clock.time("generate", (progress) => writeStandardCells(out, tech, { progress }));
+  stdout.write(paths.map((path) => `wrote ${path}\n`).join(""));
+}
+
+async function runInit(netlists: string[], { out, ...flags }: Omit<BuildOptions, "netlists">): Promise<void> {
+  const { suggestConstraints } = await import("./init.js");
   const { path, text, diagnostics } = suggestConstraints({ ...flags, netlists }, out);
   printDiagnostics(diagnostics);
   if (path === "-") return void stdout.write(text);
@@ -75,12 +84,12 @@ function netlistCommand(name: string, description: string, kinds: string): Comma
     .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: from the library)")
     .option(
       "--library <path>",
-      "a LEF, GDS, CDL or Liberty file, or a folder of them; repeatable",
+      "a LEF, GDS, CDL or Liberty file, or a folder of them; repeatable (default: the built-in cells)",
       (path: string, paths: string[] = []) => [...paths, path],
     );
 }
 
-netlistCommand("build", "place and route a netlist", "gate-level Verilog, SPICE, CDL or a DEF")
+netlistCommand("build", "place and route a netlist", "Verilog (gates or RTL), SPICE, CDL or a DEF")
   .option("--floorplan <file>", "take the die, rows, tracks, pins, blockages and fixed cells from a DEF")
   .option("--keep-netlist", "add only the ties, port buffers and diodes that are needed")
   .option("--keep-placement", "with a placed DEF: route only")
@@ -95,6 +104,13 @@ netlistCommand("build", "place and route a netlist", "gate-level Verilog, SPICE,
 netlistCommand("init", "write the groups and symmetry found in a circuit as constraints to edit", "SPICE or CDL")
   .option("--out <file>", "where they go, or - to print them (default: <top>.yaml); no file is written over")
   .action(runInit);
+
+program
+  .command("stdcells")
+  .description("write the built-in cells as GDS, LEF, CDL, Verilog models and Liberty")
+  .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: the first shipped)")
+  .option("--out <dir>", "where the files go", "build")
+  .action(runStdcells);
 
 // A reader that has gone, such as `head`, is no reason to lose the build.
 for (const stream of [stdout, stderr]) stream.on("error", () => {});

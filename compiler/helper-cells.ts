@@ -50,14 +50,17 @@ export function findHelperCells(library: Library, technology: Technology): Helpe
   const isBare = (master: Master): boolean => signalPins(master).length === 0;
   const [buffer] = withRole("buffer", passesInput);
   const [diode] = withRole("diode", (master) => master.class.includes("ANTENNACELL") && !isBare(master));
-  const fills = withRole("fill", (master) => master.class.includes("SPACER") && isBare(master));
+  const isSpacer = (master: Master): boolean => master.class.includes("SPACER") && isBare(master);
+  const hasDevices = ({ name }: Master): boolean =>
+    Boolean(library.subcircuits.get(name.toLowerCase())?.elements.length);
+  const fills = withRole("fill", (master) => isSpacer(master) && !hasDevices(master));
   return {
     tap: withRole("tap", (master) => master.class.includes("WELLTAP") && isBare(master))[0],
     diode: diode && { master: diode, pin: signalPins(diode)[0] },
     tieHigh: tie("tieHigh", "1"),
     tieLow: tie("tieLow", "0"),
     buffer: buffer && asBuffer(buffer),
-    decaps: withRole("decap", () => false).reverse(),
+    decaps: withRole("decap", (master) => isSpacer(master) && hasDevices(master)).reverse(),
     fills: (fills.length > 0 ? fills : masters.filter((master) => master.class === "CORE" && isBare(master))).reverse(),
   };
 }

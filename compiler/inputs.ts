@@ -2,14 +2,17 @@
 import { type DefFile, readDef } from "../formats/def-reader.js";
 import type { CircuitNetlist } from "../model/circuit-netlist.js";
 import type { Diagnostics } from "../model/diagnostics.js";
+import type { Progress } from "../model/findings.js";
 import type { Library } from "../model/library.js";
 import type { Netlist } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
+import { CELL_PREFIX } from "../stdcells/catalogue.js";
 import { asGateNetlist, isSpiceFile, readCircuit } from "./analog/circuit-input.js";
 import { Constraints } from "./constraints.js";
 import { readSource } from "./input-files.js";
 import { type Given, loadLibrary } from "./library.js";
 import { readNetlist } from "./netlist-input.js";
+import type { Rtl } from "./synthesis/rtl.js";
 
 export interface InputOptions {
   netlists: string[];
@@ -25,7 +28,7 @@ export interface Inputs {
   constraints: Constraints;
   technology: Technology;
   library: Library;
-  netlist: Netlist | CircuitNetlist;
+  netlist: Netlist | Rtl | CircuitNetlist;
   /** For a SPICE netlist, even one of library cells alone. */
   circuit?: CircuitNetlist;
   def?: DefFile;
@@ -33,16 +36,16 @@ export interface Inputs {
 
 const given = (value: string | undefined): Given | undefined => (value === undefined ? undefined : { value });
 
-export function readInputs(options: InputOptions, diagnostics: Diagnostics): Inputs {
+export function readInputs(options: InputOptions, diagnostics: Diagnostics, progress?: Progress): Inputs {
   const constraints = new Constraints(options.constraints, diagnostics);
   const libraries = options.library?.length ? options.library.map((value) => ({ value })) : constraints.libraries;
   const isSpice = options.netlists.some(isSpiceFile);
-  const { technology, library } = loadLibrary(
-    libraries,
-    given(options.tech) ?? constraints.technology,
-    diagnostics,
-    isSpice,
-  );
+  const { technology, library } = loadLibrary(libraries, given(options.tech) ?? constraints.technology, diagnostics, {
+    optional:
+      isSpice &&
+      !options.netlists.some((path) => readSource(path, diagnostics).text.toLowerCase().includes(CELL_PREFIX)),
+    progress,
+  });
   const top = given(options.top) ?? constraints.each(constraints.file.top, "top")[0];
   const circuit = isSpice ? readCircuit(options.netlists, top, { library, technology, constraints }) : undefined;
   const read = circuit

@@ -10,6 +10,7 @@ import type { Library } from "../model/library.js";
 import { suggest } from "../model/names.js";
 import { layerNamed, routingLayersOf, type Technology } from "../model/technology.js";
 import { addMissingVias } from "../model/vias.js";
+import { CELL_PREFIX } from "../stdcells/catalogue.js";
 import {
   blankTechnology,
   DEFAULT_TECHNOLOGY,
@@ -17,6 +18,7 @@ import {
   shippedTechnologies,
   TECHNOLOGY_FILE,
 } from "../tech/load.js";
+import { builtInCells, type CellSearch } from "./built-in-cells.js";
 import { findHelperCells } from "./helper-cells.js";
 import { extensionOf, readBytes, readSource } from "./input-files.js";
 
@@ -45,32 +47,43 @@ const PDK_FOLDERS = ["techlef", "lef", "gds", "cdl", "spice", "lib"];
 const NO_LEF = { source: { path: "", text: "" }, routingLayers: [] };
 const TYPICAL_CORNER = /(?:^|[_.-])(?:tt|typ|typical|nom)(?:[_.-]|$)/i;
 
+export interface LibraryOptions extends CellSearch {
+  /** A circuit of devices needs no cells. */
+  optional?: boolean;
+}
+
+/** Without `paths`, the built-in cells. */
 export function loadLibrary(
   paths: Given[],
   tech: Given | undefined,
   diagnostics: Diagnostics,
-  /** A circuit of devices needs no cells. */
-  optional = false,
+  { optional = false, ...search }: LibraryOptions = {},
 ): { technology: Technology; library: Library } {
-  const files = [...new Set(paths.flatMap((path) => filesAt(path, diagnostics)))];
+  const own = paths.length === 0 ? loadTechnology(tech, diagnostics) : undefined;
+  // The technology has its routing rules already.
+  const builtIn =
+    own && !optional ? builtInCells(own, diagnostics, search).filter((file) => extensionOf(file) !== "tlef") : [];
+  const files = [...new Set([...builtIn, ...paths.flatMap((path) => filesAt(path, diagnostics))])];
   diagnostics.stopOnErrors();
   const ofKind = (kind: Kind): string[] => files.filter((file) => KINDS.get(extensionOf(file)) === kind);
   const lefs = ofKind("lef")
     .map((path) => readSource(path, diagnostics))
     .map((source) => ({ source, ...surveyLef(source) }));
-  if (lefs.length === 0 && !(optional && paths.length === 0)) {
-    diagnostics.fail("no-library", paths.length === 0 ? "no cell library is given" : "the library has no LEF file", {
+  if (lefs.length === 0 && !own) {
+    diagnostics.fail("no-library", "the library has no LEF file", {
       hint: "name the folder with the cells' LEF, GDS, CDL and Liberty files: --library PATH",
     });
   }
   // Layers must be known before the cells that are drawn on them.
   lefs.sort((a, b) => b.routingLayers.length - a.routingLayers.length);
-  const technology = chooseTechnology(tech, lefs[0] ?? NO_LEF, diagnostics);
+  const technology = own ?? chooseTechnology(tech, lefs[0], diagnostics);
+  technology.pinOrders.push({ cells: [`${CELL_PREFIX}*`] });
   const library: Library = {
     sites: new Map(),
     masters: new Map(),
     layouts: new Map(),
     subcircuits: new Map(),
+    liberty: [],
     helpers: { decaps: [], fills: [] },
   };
   for (const { source } of lefs) readLef(source, technology, library, diagnostics);
@@ -92,10 +105,18 @@ export function loadLibrary(
     for (const subcircuit of readSubcircuits(readSource(path, diagnostics), diagnostics))
       library.subcircuits.set(subcircuit.name.toLowerCase(), subcircuit);
   }
-  for (const path of ofKind("liberty")) readLiberty(readSource(path, diagnostics), library, diagnostics);
+  library.liberty = ofKind("liberty").map((path) => readSource(path, diagnostics));
+  for (const source of library.liberty) readLiberty(source, library, diagnostics);
   diagnostics.stopOnErrors();
   library.helpers = findHelperCells(library, technology);
   return { technology, library };
+}
+
+/** A technology with no library's rules in it. */
+export function loadTechnology(tech: Given | undefined, diagnostics: Diagnostics): Technology {
+  const technology = chooseTechnology(tech, NO_LEF, diagnostics);
+  addMissingVias(technology);
+  return technology;
 }
 
 function filesAt({ value: path, at }: Given, diagnostics: Diagnostics): string[] {

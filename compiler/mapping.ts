@@ -96,7 +96,7 @@ function newNet(name: string, use: Use): Net {
 }
 
 /** The site that most of the cells stand on. */
-function rowSite(masters: Master[], library: Library, diagnostics: Diagnostics): Site {
+export function rowSite(masters: Master[], library: Library, diagnostics: Diagnostics): Site {
   const cells = masters.length > 0 ? masters : [...library.masters.values()];
   const sites = [...library.sites.values()];
   const siteOf = (master: Master): Site | undefined =>

@@ -72,28 +72,29 @@ export function checkPortNames({ ports }: Netlist, diagnostics: Diagnostics): vo
   }
 }
 
+export function whyUnplaceable(master: Master, site: Site, technology: Technology): string | undefined {
+  const isMetal = ({ layer }: { layer: number }): boolean => technology.layers[layer].kind === "routing";
+  if (!master.class.startsWith("CORE")) return `is of class ${master.class}; lcomp places standard cells only`;
+  if (master.height !== site.height) return `is not one row of ${site.name} high`;
+  const rails = railsOf(master, technology);
+  if (new Set(rails.map(({ use }) => use)).size < 2) return "has no supply rails along its edges";
+  const extra = master.pins.find(
+    ({ use, name, shapes }) =>
+      use !== "signal" && shapes.some(isMetal) && !rails.some((rail) => rail.name === name) && shapes.every(isMetal),
+  );
+  if (extra) return `needs a further supply on ${extra.name}; a block has one power and one ground`;
+  const bare = master.pins.find(({ use, shapes }) => use === "signal" && !shapes.some(isMetal));
+  return bare && `has no metal for pin ${bare.name} in its LEF`;
+}
+
 export function checkMasters(
   { cells }: { cells: Omit<NetlistCell, "nets">[] },
   site: Site,
   technology: Technology,
   diagnostics: Diagnostics,
 ): void {
-  const isMetal = ({ layer }: { layer: number }): boolean => technology.layers[layer].kind === "routing";
-  const faultOf = (master: Master): string | undefined => {
-    if (!master.class.startsWith("CORE")) return `is of class ${master.class}; lcomp places standard cells only`;
-    if (master.height !== site.height) return `is not one row of ${site.name} high`;
-    const rails = railsOf(master, technology);
-    if (new Set(rails.map(({ use }) => use)).size < 2) return "has no supply rails along its edges";
-    const extra = master.pins.find(
-      ({ use, name, shapes }) =>
-        use !== "signal" && shapes.some(isMetal) && !rails.some((rail) => rail.name === name) && shapes.every(isMetal),
-    );
-    if (extra) return `needs a further supply on ${extra.name}; a block has one power and one ground`;
-    const bare = master.pins.find(({ use, shapes }) => use === "signal" && !shapes.some(isMetal));
-    return bare && `has no metal for pin ${bare.name} in its LEF`;
-  };
   for (const [master, [{ name, at }]] of groupBy(cells, (cell) => cell.master)) {
-    const fault = faultOf(master);
+    const fault = whyUnplaceable(master, site, technology);
     if (fault) diagnostics.error("unsupported-cell", `${plainName(name)} is a ${master.name}, which ${fault}`, { at });
   }
 }

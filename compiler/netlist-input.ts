@@ -1,17 +1,16 @@
-/** Reads the netlist files of a build, Verilog or DEF, into one flat netlist. */
+/** Reads the netlist files of a build, Verilog or DEF, into one flat netlist, or RTL to be synthesised. */
 import { type DefFile, readDef } from "../formats/def-reader.js";
-import { parseVerilog, type VerilogModule } from "../grammar/verilog.js";
-import type { PreprocessorContext } from "../grammar/verilog-preprocessor.js";
 import { groupBy } from "../model/collections.js";
-import { type Diagnostics, lineOf, listSome, type Source } from "../model/diagnostics.js";
+import type { Diagnostics } from "../model/diagnostics.js";
 import type { Library } from "../model/library.js";
 import { splitBusBit, suggest } from "../model/names.js";
 import { type Bus, CONSTANT_NETS, type Netlist, type NetlistCell, NO_NET } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
 import { isPhysicalCell } from "./helper-cells.js";
-import { extensionOf, includeReader, readSource } from "./input-files.js";
+import { extensionOf, readSource } from "./input-files.js";
 import type { Given } from "./library.js";
-import { elaborate } from "./verilog-elaboration.js";
+import type { Rtl } from "./synthesis/rtl.js";
+import { readVerilog } from "./verilog-input.js";
 
 interface Context {
   library: Library;
@@ -24,10 +23,10 @@ export function readNetlist(
   paths: readonly string[],
   top: Given | undefined,
   context: Context,
-): { netlist: Netlist; def?: DefFile } {
+): { netlist: Netlist | Rtl; def?: DefFile } {
   const { diagnostics, technology } = context;
   const sources = [...new Set(paths)].map((path) => readSource(path, diagnostics));
-  if (!paths.some((path) => extensionOf(path) === "def")) return { netlist: fromVerilog(sources, top, context) };
+  if (!paths.some((path) => extensionOf(path) === "def")) return { netlist: readVerilog(sources, top, context) };
   if (sources.length > 1) {
     diagnostics.fail("usage", "a DEF netlist must be the only netlist file", {
       hint: "to take only its floorplan, give it as --floorplan",
@@ -40,58 +39,6 @@ export function readNetlist(
   const netlist = fromDef(def, context);
   diagnostics.stopOnErrors();
   return { netlist, def };
-}
-
-function fromVerilog(sources: Source[], top: Given | undefined, context: Context): Netlist {
-  const { diagnostics, library } = context;
-  const preprocessor: PreprocessorContext = {
-    macros: new Map([["SYNTHESIS", { body: "1" }]]),
-    readInclude: includeReader(diagnostics),
-    diagnostics,
-  };
-  const modules = new Map<string, VerilogModule>();
-  for (const module of sources.flatMap((source) => parseVerilog(source, preprocessor))) {
-    const { text, at: offset } = module.name;
-    const earlier = modules.get(text);
-    const [at, first] = [module.spanAt(offset, text.length), earlier?.spanAt(earlier.name.at, 1)];
-    // The same file may be both included and given.
-    if (first && (first.offset !== at.offset || first.source.text !== at.source.text) && !library.masters.has(text)) {
-      diagnostics.error("redeclared", `module ${text} is defined twice`, {
-        at,
-        hint: `the first is at ${first.source.path}:${lineOf(first)}`,
-      });
-    }
-    modules.set(text, module);
-  }
-  diagnostics.stopOnErrors();
-
-  const own = [...modules.keys()].filter((name) => !library.masters.has(name));
-  if (own.length === 0)
-    diagnostics.fail("no-module", `${listSome(sources.map(({ path }) => path))} holds no module to build`);
-  const used = new Set<string>();
-  for (const { name, items } of modules.values()) {
-    for (const item of items) if (item.kind === "instances" && item.type.text !== name.text) used.add(item.type.text);
-  }
-  const unused = own.filter((name) => !used.has(name));
-  const filled = unused.filter((name) =>
-    modules.get(name)?.items.some((item) => item.kind === "instances" || item.kind === "assign"),
-  );
-  // With every module in use there is a loop, which elaboration will name.
-  const candidates = [filled, unused, own.slice(0, 1)].find((names) => names.length > 0) ?? [];
-  if (!top && candidates.length > 1) {
-    diagnostics.fail("ambiguous-top", `several modules could be the top: ${listSome(candidates)}`, {
-      hint: "choose one with --top NAME",
-    });
-  }
-  const name = top?.value ?? candidates[0];
-  const module = own.includes(name) ? modules.get(name) : undefined;
-  if (!module) {
-    return diagnostics.fail("unknown-top", `there is no module ${name}`, {
-      at: top?.at,
-      hint: suggest(name, own) ?? `the modules are ${listSome(own)}`,
-    });
-  }
-  return elaborate(module, { ...context, modules });
 }
 
 function fromDef(def: DefFile, { library, technology, diagnostics }: Context): Netlist {

@@ -1,6 +1,9 @@
 /** Runs the stages of a build, passing on their progress and keeping their time and memory. */
 import type { Progress } from "../model/findings.js";
 
+/** The stages after which a build can stop. */
+export const STOPS = ["map", "floorplan", "place", "global-route"] as const;
+
 export interface ProgressEvent {
   stage: string;
   /** A stage starts, works and ends; a notice tells of a change of plan. */

@@ -14,6 +14,7 @@ export class StagedFiles {
   constructor(
     private readonly folder: string,
     private readonly diagnostics: Diagnostics,
+    private readonly hint = "choose another folder with --out",
   ) {
     this.attempt(folder, () => {
       mkdirSync(folder, { recursive: true });
@@ -66,9 +67,7 @@ export class StagedFiles {
     try {
       return action();
     } catch (error) {
-      return this.diagnostics.fail("unwritable", `cannot write ${path}: ${reasonOf(error)}`, {
-        hint: "choose another folder with --out",
-      });
+      return this.diagnostics.fail("unwritable", `cannot write ${path}: ${reasonOf(error)}`, { hint: this.hint });
     }
   }
 }

@@ -8,14 +8,15 @@ import type {
   Instances,
   Name,
 } from "../grammar/verilog-syntax.js";
-import { DisjointSets, groupBy } from "../model/collections.js";
+import { DisjointSets } from "../model/collections.js";
 import type { Diagnostics } from "../model/diagnostics.js";
 import type { Library, Master } from "../model/library.js";
-import { matchesAny, nameOfIdentifier, splitBusBit, suggest } from "../model/names.js";
+import { nameOfIdentifier, suggest } from "../model/names.js";
 import { CONSTANT_NETS, NET_LOW, NET_UNKNOWN, type Netlist, NO_NET } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
+import { BY_POSITION_HINT, byPosition, cellPortsOf, portOrderOf } from "./cell-ports.js";
 import { isPhysicalCell } from "./helper-cells.js";
-import { ElaborationFault, indicesFromRight, resize, Scope, SYNTHESIS_HINT } from "./verilog-scope.js";
+import { ElaborationFault, indicesFromRight, NeedsSynthesis, resize, Scope } from "./verilog-scope.js";
 
 export interface ElaborationContext {
   modules: Map<string, VerilogModule>;
@@ -105,13 +106,7 @@ class Elaborator {
       for (const { name, words } of item.kind === "declaration" ? item.names : []) {
         this.guarded(() => {
           const { direction, range } = item as Declaration;
-          if (words)
-            scope.fault(
-              "needs-synthesis",
-              `${name.text} is an array, which a gate netlist does not have`,
-              name,
-              SYNTHESIS_HINT,
-            );
+          if (words) throw new NeedsSynthesis();
           if (direction) directions.set(name.text, direction);
           scope.declare(name, range);
           if (direction && !listed.has(name.text))
@@ -131,13 +126,7 @@ class Elaborator {
     this.ancestors.push(scope.module);
     const instanceNames = new Set<string>();
     for (const item of scope.module.items) {
-      if (item.kind === "behavioural") {
-        const at = scope.module.spanAt(item.at, item.word.length);
-        this.context.diagnostics.error("needs-synthesis", `"${item.word}" does not belong in a netlist of cells`, {
-          at,
-          hint: SYNTHESIS_HINT,
-        });
-      } else if (item.kind === "assign") {
+      if (item.kind === "assign") {
         for (const { target, value } of item.pairs) this.guarded(() => this.assign(scope, target, value));
       } else if (item.kind === "declaration") {
         const supply = item.type === "supply0" ? "0" : item.type === "supply1" ? "1" : undefined;
@@ -228,7 +217,9 @@ class Elaborator {
         const ports = this.portsOf(master);
         const nets = master.pins.map(() => NO_NET);
         const order = (): string[] =>
-          module?.ports.map((port) => port.text) ?? this.pinOrder(master, scope, instance.name);
+          module?.ports.map((port) => port.text) ??
+          portOrderOf(master, technology) ??
+          scope.fault("unknown-pin-order", byPosition(instance.name.text, master), instance.name, BY_POSITION_HINT);
         for (const [port, value] of this.bind(scope, instance, type, ports, order)) {
           const pins = ports.get(port) as number[];
           for (const [bit, net] of bitsFor(port, pins.length, value, NO_NET).entries()) nets[pins[bit]] = net;
@@ -309,44 +300,9 @@ class Elaborator {
     return bound;
   }
 
-  /** A cell's pins by port name; a bus has its lowest index first. */
   private portsOf(master: Master): Map<string, number[]> {
-    let ports = this.cellPorts.get(master);
-    if (!ports) {
-      const bits = master.pins.map(({ name }) => splitBusBit(name) ?? { bus: name, index: 0 });
-      ports = groupBy(
-        [...bits.keys()].sort((a, b) => bits[a].index - bits[b].index),
-        (pin) => bits[pin].bus,
-      );
-      this.cellPorts.set(master, ports);
-    }
-    return ports;
-  }
-
-  /** LEF does not give the order of a cell's Verilog ports, and a guess would miswire it silently. */
-  private pinOrder(master: Master, scope: Scope, instance: Name): string[] {
-    const rule = this.context.technology.pinOrders.find(({ cells }) => matchesAny(cells, master.name));
-    if (!rule) {
-      const hint = "connect the pins by name, or add a Verilog file that declares the cell's module";
-      scope.fault(
-        "unknown-pin-order",
-        `${instance.text} is connected by position, but the port order of ${master.name} is not known`,
-        instance,
-        hint,
-      );
-    }
-    const named = (test: (pin: Master["pins"][number]) => boolean): string[] =>
-      master.pins
-        .filter(test)
-        .map((pin) => pin.name)
-        .sort();
-    const signals = rule.pins?.filter((name) => master.pins.some((pin) => pin.name === name)) ?? [
-      ...named((pin) => pin.use === "signal" && pin.direction === "output"),
-      ...named((pin) => pin.use === "signal" && pin.direction !== "output"),
-    ];
-    // The models list supplies last, power and ground in turn.
-    const [power, ground] = (["power", "ground"] as const).map((use) => named((pin) => pin.use === use));
-    return [...signals, ...power.flatMap((name, index) => [name, ...ground.slice(index, index + 1)])];
+    if (!this.cellPorts.has(master)) this.cellPorts.set(master, cellPortsOf(master));
+    return this.cellPorts.get(master) as Map<string, number[]>;
   }
 }
 

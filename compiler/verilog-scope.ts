@@ -8,6 +8,9 @@ import { NET_HIGH, NET_LOW, NET_UNKNOWN, NO_NET } from "../model/netlist.js";
 /** Abandons one statement; the fault is already in the diagnostics. */
 export class ElaborationFault extends Error {}
 
+/** Abandons elaboration: the design holds logic, and not only cells. */
+export class NeedsSynthesis extends Error {}
+
 export interface Signal {
   /** Undefined for a scalar. */
   range?: [left: number, right: number];
@@ -15,7 +18,6 @@ export interface Signal {
   bits: number[];
 }
 
-export const SYNTHESIS_HINT = "lcomp takes gate-level netlists: synthesise this onto the library's cells first";
 const WIDEST_VECTOR = 1 << 20;
 const BITS_PER_DIGIT = { b: 1, o: 3, h: 4 };
 
@@ -136,7 +138,7 @@ export class Scope {
         return Array.from({ length: count }, () => part).flat();
       }
       default:
-        return this.fault("needs-synthesis", "this expression is logic, not a connection", node, SYNTHESIS_HINT);
+        throw new NeedsSynthesis();
     }
   }
 

@@ -10,7 +10,7 @@ import {
 } from "../model/geometry.js";
 import type { Element, LayoutCell, Placement } from "../model/layout.js";
 import { roundTo } from "../model/numbers.js";
-import type { GdsPurpose } from "../model/technology.js";
+import type { GdsPurpose, Technology } from "../model/technology.js";
 import { spiceNetNames } from "./spice-writer.js";
 
 const CENTRED_TEXT = 0b0101;
@@ -71,7 +71,7 @@ export function designLayout(design: Design): LayoutCell[] {
   ];
 }
 
-function box([layer, datatype]: GdsPurpose, { x0, y0, x1, y1 }: Rect): Element {
+export function box([layer, datatype]: GdsPurpose, { x0, y0, x1, y1 }: Rect): Element {
   return { kind: "polygon", layer, datatype, xy: [x0, y0, x1, y0, x1, y1, x0, y1] };
 }
 
@@ -103,20 +103,19 @@ function* blockElements(design: Design): Generator<Element> {
   for (const port of design.ports) {
     for (const shape of port.shapes) {
       const { gds } = layers[shape.layer];
-      if (!gds) continue;
-      yield box(gds.drawing, shape);
-      if (gds.pin) yield box(gds.pin, shape);
-      const [layer, datatype] = gds.label ?? gds.pin ?? gds.drawing;
-      const { x, y } = centreOf(shape);
-      const style = { ...placementOf("N"), magnification: LABEL_SIZE, presentation: CENTRED_TEXT };
-      yield {
-        kind: "label",
-        layer,
-        datatype,
-        xy: [roundTo(x, grid), roundTo(y, grid)],
-        text: netNames[port.net],
-        ...style,
-      };
+      if (gds) yield box(gds.drawing, shape);
+      yield* labelOn(shape, netNames[port.net], design.technology, LABEL_SIZE);
     }
   }
+}
+
+/** A pin's shape on its pin layer, and its name in the middle. */
+export function* labelOn(shape: Shape, text: string, { layers, grid }: Technology, size: number): Generator<Element> {
+  const { gds } = layers[shape.layer];
+  if (!gds) return;
+  if (gds.pin) yield box(gds.pin, shape);
+  const [layer, datatype] = gds.label ?? gds.pin ?? gds.drawing;
+  const { x, y } = centreOf(shape);
+  const style = { ...placementOf("N"), magnification: size, presentation: CENTRED_TEXT };
+  yield { kind: "label", layer, datatype, xy: [roundTo(x, grid), roundTo(y, grid)], text, ...style };
 }

@@ -7,9 +7,9 @@ import { sumOf } from "../model/numbers.js";
 import { routingLayersOf, spacingOfShape, type Technology } from "../model/technology.js";
 import { defName } from "./spelling.js";
 
-const decimal = (value: number): string => String(Number(value.toFixed(6)));
+export const decimal = (value: number): string => String(Number(value.toFixed(6)));
 
-const HEAD = 'VERSION 5.8 ;\nBUSBITCHARS "[]" ;\nDIVIDERCHAR "/" ;\n\n';
+export const LEF_HEAD = 'VERSION 5.8 ;\nBUSBITCHARS "[]" ;\nDIVIDERCHAR "/" ;\n\n';
 
 function geometryOf(technology: Technology, layer: number, rects: Rect[], indent: string): string {
   const corners = ({ x0, y0, x1, y1 }: Rect): string =>
@@ -17,19 +17,21 @@ function geometryOf(technology: Technology, layer: number, rects: Rect[], indent
   return `${indent}LAYER ${technology.layers[layer].name} ;\n${rects.map((rect) => `${indent}  RECT ${corners(rect)} ;\n`).join("")}`;
 }
 
+export function shapesByLayer(technology: Technology, shapes: readonly Shape[], indent: string): string {
+  return [...groupBy(shapes, ({ layer }) => layer)]
+    .map(([layer, rects]) => geometryOf(technology, layer, rects, indent))
+    .join("");
+}
+
 /** The generated cells, which a reader of the design's DEF needs. */
 export function* writeCellLef({ technology, instances }: Design): Generator<string> {
-  const byLayer = (shapes: Shape[], indent: string): string =>
-    [...groupBy(shapes, ({ layer }) => layer)]
-      .map(([layer, rects]) => geometryOf(technology, layer, rects, indent))
-      .join("");
-  yield HEAD;
+  yield LEF_HEAD;
   for (const { master } of instances.filter((instance) => instance.master.generated)) {
     const [width, height] = [master.width, master.height].map((value) => decimal(value / technology.unitsPerMicron));
     yield `MACRO ${master.name}\n  CLASS ${master.class} ;\n  ORIGIN 0 0 ;\n  SIZE ${width} BY ${height} ;\n  SYMMETRY X Y R90 ;\n`;
     for (const { name, shapes } of master.pins)
-      yield `  PIN ${name}\n    DIRECTION INOUT ;\n    PORT\n${byLayer(shapes, "      ")}    END\n  END ${name}\n`;
-    if (master.obstructions.length > 0) yield `  OBS\n${byLayer(master.obstructions, "    ")}  END\n`;
+      yield `  PIN ${name}\n    DIRECTION INOUT ;\n    PORT\n${shapesByLayer(technology, shapes, "      ")}    END\n  END ${name}\n`;
+    if (master.obstructions.length > 0) yield `  OBS\n${shapesByLayer(technology, master.obstructions, "    ")}  END\n`;
     yield `END ${master.name}\n\n`;
   }
   yield "END LIBRARY\n";
@@ -43,7 +45,7 @@ export function* writeLef(design: Design): Generator<string> {
     geometryOf(technology, layer, rects, indent);
 
   const name = defName(design.name);
-  yield `${HEAD}MACRO ${name}\n  CLASS BLOCK ;\n  FOREIGN ${name} ;\n`;
+  yield `${LEF_HEAD}MACRO ${name}\n  CLASS BLOCK ;\n  FOREIGN ${name} ;\n`;
   yield `  ORIGIN ${length(-die.x0)} ${length(-die.y0)} ;\n`;
   yield `  SIZE ${length(widthOf(die))} BY ${length(heightOf(die))} ;\n  SYMMETRY X Y ;\n`;
   const pins = pinsByNet(design);

@@ -62,6 +62,13 @@ function card(words: readonly string[], continuation = "+"): string {
 
 const assignments = (parameters: CircuitElement["parameters"]): string[] => parameters.map((pair) => pair.join("="));
 
+export function writeSubcircuit({ name, ports, parameters, elements }: Subcircuit): string {
+  const cards = elements.map((element) =>
+    card([element.name, ...element.nets, element.model, ...assignments(element.parameters)]),
+  );
+  return `\n${card([".subckt", name, ...ports, ...assignments(parameters)])}${cards.join("")}.ends ${name}\n`;
+}
+
 function forSimulator(element: CircuitElement, technology: Technology): CircuitElement {
   const model = element.model.toLowerCase();
   if (technology.shorts.includes(model))
@@ -88,12 +95,10 @@ export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Gen
   const [top] = spiceNames([design.name]);
   yield `* ${top}, written by lcomp\n`;
   for (const subcircuit of usedSubcircuits(design).subcircuits) {
-    yield `\n${card([".subckt", subcircuit.name, ...subcircuit.ports, ...assignments(subcircuit.parameters)])}`;
-    for (const written of subcircuit.elements) {
-      const { name, nets, model, parameters } = dialect === "spice" ? forSimulator(written, technology) : written;
-      yield card([name, ...nets, model, ...assignments(parameters)]);
-    }
-    yield `.ends ${subcircuit.name}\n`;
+    const elements = subcircuit.elements.map((written) =>
+      dialect === "spice" ? forSimulator(written, technology) : written,
+    );
+    yield writeSubcircuit({ ...subcircuit, elements });
   }
 
   // Pin order differs between a library's files, so pins are bound by name.

@@ -16,25 +16,43 @@ export interface PreprocessorContext {
 
 export interface Preprocessed {
   text: string;
+  /** The same, with the attributes and pragmas that synthesis heeds. */
+  annotated: string;
   spanAt: (offset: number, length: number) => Span;
 }
 
 const DEEPEST_NESTING = 64;
 const MOST_EXPANSIONS = 5_000_000;
-const SKIPS_LINE = new Set(["timescale", "default_nettype", "line", "pragma", "begin_keywords", "unconnected_drive"]);
+const SKIPS_LINE = new Set(["timescale", "line", "pragma", "begin_keywords", "unconnected_drive"]);
 const SKIPS_ITSELF = new Set(["celldefine", "endcelldefine", "resetall", "end_keywords", "nounconnected_drive"]);
 const NOT_CODE =
   /\\\S+|"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|\(\*(?!\s*\))(?:"(?:[^"\\\n]|\\.)*"|[^"])*?\*\)/g;
 
-/** Comments and attributes become spaces, so that every offset still holds. */
+const CASE_PRAGMA = /^\/[/*]\s*(?:synopsys|synthesis)(?:\s+(?:full|parallel)_case)+\s*(?:\*\/)?$/;
+const TRANSLATE_PRAGMA = /^\/[/*]\s*(?:synopsys|synthesis|pragma)\s+translate_(off|on)\b/;
+const ANNOTATIONS = new RegExp(`${NOT_CODE.source}|\`default_nettype\\s+\\w+`, "g");
+
+/** Spaces in its place, so that every offset still holds. */
+const blank = (text: string): string => text.replace(/[^\n]/g, " ");
+const isCode = (match: string): boolean => match[0] === "\\" || match[0] === '"';
+
+/** Blanks comments, and what lies between the pragmas translate_off and translate_on. */
 function blankComments(source: Source, diagnostics: Diagnostics): string {
-  return source.text.replace(NOT_CODE, (match: string, offset: number) => {
-    if (match[0] === "\\" || match[0] === '"') return match;
-    if (match[1] === "*" && match[0] === "/" && !match.endsWith("*/")) {
+  const switches: number[] = [];
+  const text = source.text.replace(NOT_CODE, (match: string, offset: number) => {
+    if (isCode(match) || match[0] === "(" || CASE_PRAGMA.test(match)) return match;
+    if (match[1] === "*" && !match.endsWith("*/")) {
       diagnostics.error("verilog-syntax", "this comment is never closed", { at: { source, offset, length: 2 } });
     }
-    return match.replace(/[^\n]/g, " ");
+    if (TRANSLATE_PRAGMA.exec(match)?.[1] === (switches.length % 2 === 0 ? "off" : "on")) switches.push(offset);
+    return blank(match);
   });
+  if (switches.length % 2 === 1) {
+    const at = { source, offset: switches.pop() as number, length: 2 };
+    diagnostics.error("verilog-directive", "this translate_off has no translate_on", { at });
+  }
+  const pieces = [0, ...switches].map((from, index) => text.slice(from, switches[index]));
+  return pieces.map((piece, index) => (index % 2 === 1 ? blank(piece) : piece)).join("");
 }
 
 export function preprocess(source: Source, context: PreprocessorContext): Preprocessed {
@@ -46,7 +64,8 @@ export function preprocess(source: Source, context: PreprocessorContext): Prepro
     const origin = origins[piece];
     return origin.length > 0 ? origin : { ...origin, offset: origin.offset + offset - starts[piece], length };
   };
-  return { text: pieces.join(""), spanAt };
+  const annotated = pieces.join("");
+  return { text: annotated.replace(ANNOTATIONS, (match) => (isCode(match) ? match : blank(match))), annotated, spanAt };
 }
 
 class Preprocessor {
@@ -77,7 +96,7 @@ class Preprocessor {
     let copied = 0;
     for (let match = scanner.exec(text); match; match = scanner.exec(text)) {
       const word = match[1];
-      if (word === undefined) continue;
+      if (word === undefined || word === "default_nettype") continue;
       const at = spanAt(match.index, match[0].length);
       if (isActive()) this.emit(text.slice(copied, match.index), spanAt(copied, 0));
       if (word === "ifdef" || word === "ifndef") {
@@ -91,7 +110,14 @@ class Preprocessor {
       } else if (word === "define") {
         const [, name, parameters, body] = take(/[ \t]*(\w*)(?:\(([^)]*)\))?((?:\\\n|.)*)/y) as RegExpExecArray;
         const names = parameters?.split(",").map((parameter) => parameter.trim());
-        if (isActive()) macros.set(name, { parameters: names, body: body.replaceAll("\\\n", "\n").trimStart() });
+        if (isActive())
+          macros.set(name, {
+            parameters: names,
+            body: body
+              .replace(/\/\/[\w ]+_case\s*$/, "")
+              .replaceAll("\\\n", "\n")
+              .trimStart(),
+          });
       } else if (isActive() && !SKIPS_ITSELF.has(word)) {
         if (depth > DEEPEST_NESTING || ++this.expansions > MOST_EXPANSIONS) {
           diagnostics.fail("verilog-directive", `\`${word} never ends: a file or macro seems to use itself`, { at });

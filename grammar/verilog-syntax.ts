@@ -93,4 +93,6 @@ export interface ModuleSyntax {
   parameters: Parameter[];
   ports: Name[];
   items: Item[];
+  start: number;
+  end: number;
 }

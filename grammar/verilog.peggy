@@ -29,14 +29,16 @@ function byPrecedence(head, tail) {
 File = _ @(Module / Primitive / Stray)*
 
 Primitive = "primitive" End _ name:Name (!"endprimitive" .)* "endprimitive" _ {
-  return { kind: "module", name, parameters: [], ports: [], items: [{ kind: "behavioural", word: "primitive", at: offset() }] };
+  return { kind: "module", name, parameters: [], ports: [], items: [{ kind: "behavioural", word: "primitive", at: offset() }],
+    start: offset(), end: range().end };
 }
 
 Stray = (!ModuleKeyword (Word / .) _)+ { return { kind: "bad", rule: "Module", at: offset() }; }
 
 Module = ModuleKeyword _ name:Name header:(Header / BadHeader) items:Item* end:EndModule? {
   if (!end) items.push({ kind: "bad", rule: "EndModule", at: range().end });
-  return { kind: "module", name, parameters: header.parameters, ports: header.ports, items: [...header.items, ...items] };
+  return { kind: "module", name, parameters: header.parameters, ports: header.ports, items: [...header.items, ...items],
+    start: offset(), end: range().end };
 }
 ModuleKeyword = ("module" / "macromodule") End
 EndModule = "endmodule" End _ (":" _ Name)? { return true; }

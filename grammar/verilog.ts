@@ -1,11 +1,18 @@
 /** Parses one Verilog file, and words the faults in it. */
 import type { Source, Span } from "../model/diagnostics.js";
 import { parse } from "./generated/verilog.js";
-import { type PreprocessorContext, preprocess } from "./verilog-preprocessor.js";
+import { type Preprocessed, type PreprocessorContext, preprocess } from "./verilog-preprocessor.js";
 import type { Bad, ModuleSyntax } from "./verilog-syntax.js";
 
 export interface VerilogModule extends ModuleSyntax {
   spanAt: (offset: number, length: number) => Span;
+}
+
+export interface VerilogFile extends Preprocessed {
+  source: Source;
+  modules: VerilogModule[];
+  /** What the grammar could not read. It is a fault in a netlist, but may be good RTL. */
+  refused: { module?: VerilogModule; report: () => void }[];
 }
 
 interface ParseFailure {
@@ -13,10 +20,10 @@ interface ParseFailure {
   expected: { type: string; text?: string; description?: string }[] | null;
 }
 
-export function parseVerilog(source: Source, context: PreprocessorContext): VerilogModule[] {
-  const { text, spanAt } = preprocess(source, context);
+export function parseVerilog(source: Source, context: PreprocessorContext): VerilogFile {
+  const file: VerilogFile = { ...preprocess(source, context), source, modules: [], refused: [] };
+  const { text, spanAt, modules, refused } = file;
   const { diagnostics } = context;
-  const modules: VerilogModule[] = [];
   const report = (bad: Bad): void => {
     if (diagnostics.isFull("verilog-syntax")) return;
     const { offset, expected } = explain(text, bad);
@@ -33,13 +40,14 @@ export function parseVerilog(source: Source, context: PreprocessorContext): Veri
     return diagnostics.fail("verilog-syntax", `${source.path} nests brackets too deeply to be read`);
   }
   for (const unit of units) {
-    if (unit.kind === "bad") report(unit);
+    if (unit.kind === "bad") refused.push({ report: () => report(unit) });
     else {
-      for (const item of unit.items) if (item.kind === "bad") report(item);
-      modules.push({ ...unit, spanAt });
+      const module = { ...unit, spanAt };
+      for (const item of unit.items) if (item.kind === "bad") refused.push({ module, report: () => report(item) });
+      modules.push(module);
     }
   }
-  return modules;
+  return file;
 }
 
 /** Runs the refusing rule on its own, which tells how far it got and what it wanted there. */

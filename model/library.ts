@@ -1,5 +1,6 @@
 /** Cells that a design can place. */
 import type { Subcircuit } from "./circuit.js";
+import type { Source } from "./diagnostics.js";
 import type { Point, Rect, Shape } from "./geometry.js";
 import type { LayoutCell } from "./layout.js";
 
@@ -79,5 +80,7 @@ export interface Library {
   layouts: Map<string, LayoutCell>;
   /** By lower-case name, since SPICE ignores case. */
   subcircuits: Map<string, Subcircuit>;
+  /** Kept for the stages that need timing, which most builds do not read. */
+  liberty: Source[];
   helpers: HelperCells;
 }

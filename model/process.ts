@@ -2,6 +2,7 @@
 
 export const ROLES = [
   "well",
+  "substrate",
   "deepWell",
   "active",
   "tap",
@@ -26,11 +27,13 @@ export interface DeviceRules {
   polyToActive: number;
   contactToGate: number;
   activeAroundContact: number;
+  activeBesideContact: number;
   tapAroundContact: number;
   polyAroundContact: number;
   polyPastContact: number;
   metalPastContact: number;
   polyContactToActive: number;
+  polyContactToNActive: number;
   maskAroundPolyContact: number;
   implantAroundActive: number;
   activeSpacing: number;
@@ -65,6 +68,30 @@ export interface Process {
   layers: Partial<Record<Role, number>>;
   rules: DeviceRules;
   thickOxideRules: DeviceRules;
+  /** Without it, the technology has no built-in cells. */
+  cellStyle?: CellStyle;
+}
+
+/** The transistor that one half of a generated cell is made of. */
+export interface CellDevice {
+  model: DeviceModel;
+  /** Of one finger of a stage that drives the cell's load. */
+  width: number;
+  /** Ohms for a width of one micrometre, switched on. */
+  resistance: number;
+}
+
+/** What the generator of standard cells needs beside the rules. */
+export interface CellStyle {
+  height: number;
+  railWidth: number;
+  n: CellDevice;
+  p: CellDevice;
+  diode: DeviceModel;
+  voltage: number;
+  /** Femtofarads to the square micrometre. */
+  gateCapacitance: number;
+  diffusionCapacitance: number;
 }
 
 export type DeviceKind = "mosfet" | "varactor" | "resistor" | "capacitor" | "pnp" | "diode";

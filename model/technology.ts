@@ -48,7 +48,8 @@ export interface Via {
   inLibrary: boolean;
 }
 
-export type CellRole = "tap" | "diode" | "decap" | "fill" | "tieHigh" | "tieLow" | "buffer" | "tristate" | "physical";
+export type CellRole =
+  "tap" | "diode" | "decap" | "fill" | "tieHigh" | "tieLow" | "buffer" | "tristate" | "physical" | "avoid";
 
 export interface Technology {
   name: string;

@@ -1,13 +1,25 @@
 /** Reads the part of a tech.yaml that describes devices. */
 import type { Diagnostics, Span } from "../model/diagnostics.js";
 import { suggest } from "../model/names.js";
-import type { DeviceKind, DeviceModel, DeviceRules, Process, Role, SizeLimits } from "../model/process.js";
+import type {
+  CellDevice,
+  CellStyle,
+  DeviceKind,
+  DeviceModel,
+  DeviceRules,
+  Process,
+  Role,
+  SizeLimits,
+} from "../model/process.js";
 import type { Layer } from "../model/technology.js";
 import { readSchema, type YamlPath } from "./checked-yaml.js";
 
 type Limits = number | [number, number];
 
+type CellDeviceEntry = Omit<CellDevice, "model"> & { model: string };
+
 export interface ProcessEntries {
+  standardCells?: Omit<CellStyle, "n" | "p" | "diode"> & { n: CellDeviceEntry; p: CellDeviceEntry; diode: string };
   pcells?: {
     layers: Partial<Record<Role, string>>;
     rules: Partial<DeviceRules>;
@@ -39,7 +51,7 @@ interface Context {
 }
 
 export function readProcess(
-  { pcells, devices = [] }: ProcessEntries,
+  { pcells, standardCells, devices = [] }: ProcessEntries,
   { layers, length, spanOf, diagnostics }: Context,
 ): { process?: Process; devices: DeviceModel[] } {
   const names = layers.map(({ name }) => name);
@@ -81,11 +93,42 @@ export function readProcess(
       rules: inUnits(entry.rules),
     };
   });
+  const modelOf = (name: string, pcell: DeviceKind, type: string, ...path: YamlPath): DeviceModel => {
+    const suited = models.filter((model) => model.pcell === pcell && model.type === type);
+    const hint = suggest(
+      name,
+      suited.map(({ model }) => model),
+    );
+    const at = spanOf(["standardCells", ...path]);
+    return (
+      suited.find(({ model }) => model === name) ??
+      diagnostics.fail("bad-value", `"devices" has no ${type}-type ${pcell} ${name}`, { at, hint })
+    );
+  };
+  const cellDevice = (entry: CellDeviceEntry, type: "n" | "p"): CellDevice => {
+    const model = modelOf(entry.model, "mosfet", type, type, "model");
+    if (length(entry.width) < model.width.least)
+      diagnostics.error("bad-value", `${entry.width} is less than the least width of ${entry.model}`, {
+        at: spanOf(["standardCells", type, "width"]),
+      });
+    return { ...entry, model, width: length(entry.width) };
+  };
+  const cellStyle = standardCells && {
+    ...standardCells,
+    height: length(standardCells.height),
+    railWidth: length(standardCells.railWidth),
+    n: cellDevice(standardCells.n, "n"),
+    p: cellDevice(standardCells.p, "p"),
+    diode: modelOf(standardCells.diode, "diode", "n", "diode"),
+  };
   if (!pcells) return { devices: models };
 
   const known = Object.keys(readSchema("technology").definitions.rules.properties);
   const rules = { ...Object.fromEntries(known.map((name) => [name, 0])), ...inUnits(pcells.rules) } as DeviceRules;
+  rules.activeBesideContact ||= rules.activeAroundContact;
+  rules.polyContactToNActive ||= rules.polyContactToActive;
   const process: Process = {
+    cellStyle,
     layers: Object.fromEntries(
       Object.entries(pcells.layers).map(([role, name]) => [role, layerOf(name, "pcells", "layers", role)]),
     ),

@@ -169,6 +169,15 @@ cells:
   tieLow: ["sky130_fd_sc_*__conb_1/LO"]
   buffer: ["sky130_fd_sc_*__buf_2"]
   tristate: ["sky130_fd_sc_*__ebuf*", "sky130_fd_sc_*__einv*"]
+  avoid:
+    # Made for power gating, probing, delay and clock trees.
+    - "sky130_fd_sc_*__lpflow_*"
+    - "sky130_fd_sc_*__probe*"
+    - "sky130_fd_sc_*__*dly*"
+    - "sky130_fd_sc_*__clk*"
+    # These break licon.8a.
+    - sky130_fd_sc_hd__a2111oi_0
+    - sky130_fd_sc_hd__buf_16
   physical:
     - "sky130_*_sc_*__decap_*"
     - "sky130_*_sc_*__fill_*"
@@ -187,6 +196,7 @@ pinOrders:
 pcells:
   layers:
     well: nwell
+    substrate: pwell
     deepWell: dnwell
     active: diff
     tap: tap
@@ -207,11 +217,13 @@ pcells:
     polyToActive: 0.075
     contactToGate: 0.055
     activeAroundContact: 0.06
+    activeBesideContact: 0.04
     tapAroundContact: 0.12
     polyAroundContact: 0.05
     polyPastContact: 0.08
     metalPastContact: 0.08
     polyContactToActive: 0.235
+    polyContactToNActive: 0.19
     maskAroundPolyContact: 0.1
     implantAroundActive: 0.125
     activeSpacing: 0.27
@@ -242,6 +254,17 @@ pcells:
     longestDummy: 0.5
     supplyWidth: 0.8
   thickOxideRules: { activeSpacing: 0.3, wellAroundActive: 0.33, wellToActive: 0.43, wellToTap: 0.43, wellSpacing: 2 }
+
+# The rows are those of sky130_fd_sc_hd, so its floorplans serve.
+standardCells:
+  height: 2.72
+  railWidth: 0.48
+  n: { model: sky130_fd_pr__nfet_01v8, width: 0.65, resistance: 3400 }
+  p: { model: sky130_fd_pr__pfet_01v8, width: 1, resistance: 7800 }
+  diode: sky130_fd_pr__diode_pw2nd_05v5
+  voltage: 1.8
+  gateCapacitance: 9.3
+  diffusionCapacitance: 3.5
 
 devices:
   - &nfet
