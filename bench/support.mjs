@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 
-const root = resolve(import.meta.dirname, "..");
+export const root = resolve(import.meta.dirname, "..");
 export const shared = resolve(root, "../shared");
 export const library = `${shared}/pdk/sky130hd`;
 
@@ -27,8 +27,10 @@ export function buildAndJudge(name, netlist, flags, signoffFlags) {
   if (built.status > 1) throw new Error(built.stderr);
   const report = JSON.parse(built.stdout);
   const stem = `${out}/${report.top}`;
+  // Sign-off reads gates, so RTL is judged against the netlist that it became.
+  const source = report.stages.some((stage) => stage.name === "synthesise") ? `${stem}.v` : netlist;
   const judged =
-    signoffFlags && run("python3", `${shared}/signoff/signoff`, `${stem}.gds`, "--source", netlist, ...signoffFlags);
+    signoffFlags && run("python3", `${shared}/signoff/signoff`, `${stem}.gds`, "--source", source, ...signoffFlags);
   if (built.status !== 0 || judged?.status) process.exitCode = 1;
   const result = judged ? judged.stdout.trim().split(": ").at(-1) : report.status;
   return { report, stem, figures: { seconds: seconds.toFixed(1), "peak MB": report.peakMemoryMb, result } };

@@ -3,13 +3,14 @@
  * Johannes 2007), and each pin takes a little track of its own. Linear in nets and tiles.
  */
 import type { Design } from "../model/design.js";
-import { heightOf, intersect, type Rect, widthOf } from "../model/geometry.js";
+import { grow, heightOf, intersect, type Rect, unionArea, widthOf } from "../model/geometry.js";
+import type { Master } from "../model/library.js";
 import { clamp } from "../model/numbers.js";
-import { routingLayersOf } from "../model/technology.js";
+import { routingLayersOf, type Technology } from "../model/technology.js";
 import { type Hypergraph, treeFactor } from "./hypergraph.js";
 
 const TILE_ROWS = 4;
-/** Rails and the cells' own metal leave this much of the lowest layer. */
+/** Rails and stubs leave this much of the lowest layer. */
 const LOWEST_LAYER_SHARE = 0.7;
 /** Track that a pin's vias take in each direction, in pitches of the lowest layer. */
 const PIN_PITCHES = [2.5, 1.5];
@@ -23,9 +24,12 @@ export class CongestionEstimate {
   private readonly supply: Float64Array[];
   private readonly pinLength: number[];
   private readonly load: Float64Array;
+  /** By instance, the track that the cell's own metal takes on the lowest layer, and that layer's axis. */
+  private readonly ownMetal: number[];
+  private readonly lowestAxis: number;
 
   constructor(
-    { floorplan, technology, routingLayers }: Design,
+    { floorplan, technology, routingLayers, instances }: Design,
     private readonly graph: Hypergraph,
   ) {
     this.die = floorplan.die;
@@ -35,6 +39,10 @@ export class CongestionEstimate {
     this.load = new Float64Array(this.columns * this.rows);
     this.supply = [this.load.slice(), this.load.slice()];
     this.pinLength = PIN_PITCHES.map((pitches) => pitches * technology.layers[routingLayers.lowest].pitch);
+    const masters = [...new Set(instances.map(({ master }) => master))];
+    const taken = new Map(masters.map((master) => [master, trackTakenBy(master, routingLayers.lowest, technology)]));
+    this.ownMetal = instances.map(({ master }) => taken.get(master) as number);
+    this.lowestAxis = technology.layers[routingLayers.lowest].horizontal ? 0 : 1;
     for (const layer of routingLayersOf(technology)) {
       if (layer < routingLayers.lowest || layer > routingLayers.highest) continue;
       const { horizontal, pitch } = technology.layers[layer];
@@ -64,6 +72,8 @@ export class CongestionEstimate {
         }
       }
     }
+    for (const [id, length] of this.ownMetal.entries())
+      demand[this.lowestAxis][this.tileAt(graph.x[id], graph.y[id])] += length;
     for (let index = 0; index < load.length; index++) {
       const [across, up] = [0, 1].map((axis) => demand[axis][index] / Math.max(tile, supply[axis][index]));
       load[index] = 0.75 * Math.max(across, up) + 0.25 * Math.min(across, up);
@@ -101,4 +111,11 @@ export class CongestionEstimate {
       }
     }
   }
+}
+
+/** The area that a cell's obstructions and signal pins keep wires out of, as a length of track. */
+function trackTakenBy({ obstructions, pins }: Master, layer: number, { layers }: Technology): number {
+  const { pitch, width, spacing } = layers[layer];
+  const own = [...obstructions, ...pins.flatMap(({ use, shapes }) => (use === "signal" ? shapes : []))];
+  return unionArea(own.flatMap((shape) => (shape.layer === layer ? grow(shape, spacing + width / 2) : []))) / pitch;
 }

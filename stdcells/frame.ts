@@ -3,7 +3,8 @@
 import { grow, onLayer, type Rect, type Shape } from "../model/geometry.js";
 import { ceilTo, floorTo } from "../model/numbers.js";
 import type { CellStyle, DeviceRules, Role } from "../model/process.js";
-import { type Layer, routingLayersOf, type Technology } from "../model/technology.js";
+import { type Layer, routingLayersOf, type Technology, type Via } from "../model/technology.js";
+import { viasUpFrom } from "../model/vias.js";
 import { Canvas } from "../pcells/canvas.js";
 import { PcellError } from "../pcells/pcell.js";
 import { GROUND, POWER, type Polarity } from "./cell-netlist.js";
@@ -18,6 +19,8 @@ export class Frame {
   /** The two metals that a cell is wired in. */
   readonly local: number;
   readonly upper: number;
+  /** Up from each of them. */
+  readonly vias: Via[];
   /** From a rail's middle to the diffusion. */
   readonly margin: number;
   /** The line on which a poly contact fits between transistors of full width. */
@@ -34,6 +37,7 @@ export class Frame {
     this.rules = rules;
     this.height = this.style.height;
     [this.local, this.upper] = routingLayersOf(technology);
+    this.vias = [this.local, this.upper].map((layer) => viasUpFrom(technology, layer)[0]);
     const upright = metals.slice(1).find((layer) => !technology.layers[layer].horizontal);
     if (upright === undefined) throw new PcellError("cells need a vertical routing layer above their rails");
     this.siteWidth = technology.layers[upright].pitch;

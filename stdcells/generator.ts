@@ -18,14 +18,14 @@ export interface CellLayout {
 
 const MOST_SPARE_COLUMNS = 3;
 const MOST_SPARE_SITES = 12;
-const TRIES_FOR_A_WIDTH = 14;
+const TRIES_FOR_A_WIDTH = 8;
 /** Of the wirings at the least width, so many are compared. */
 const ENOUGH_WIRINGS = 2;
 /** The upper metal is the block's, so a small cell does without it if that costs no more than these sites. */
 const SITES_FOR_THE_UPPER_METAL = 1;
 const MOST_COLUMNS_OF_A_SMALL_CELL = 6;
 /** A cell with many nets can be wired in less, but only after long search and by filling the upper metal. */
-const ROOM_FOR_MANY_NETS = 1.12;
+const ROOM_FOR_MANY_NETS = 1.2;
 const MANY_NETS = 12;
 /** Poly is too resistive to join so many fingers alone. */
 const MANY_FINGERS = 4;

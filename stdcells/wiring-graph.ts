@@ -15,7 +15,7 @@ import {
   type Shape,
 } from "../model/geometry.js";
 import { floorTo, leastBy } from "../model/numbers.js";
-import { viaShapes, viasUpFrom } from "../model/vias.js";
+import { viaShapes } from "../model/vias.js";
 import { GROUND, POWER } from "./cell-netlist.js";
 import type { Frame, NetShape } from "./frame.js";
 import { type FrontEnd, frontEndShapes, POLARITIES, type Region } from "./front-end.js";
@@ -43,7 +43,7 @@ export interface Terminal {
 
 /** For a length of one, beside the local metal's 1. Poly is resistive, and the upper metal is the block's to use. */
 const POLY_COST = 2;
-const UPPER_COST = 2.5;
+const UPPER_COST = 3.5;
 /** In site widths. */
 const CONTACT_COST = 1;
 const VIA_COST = 2.5;
@@ -196,7 +196,7 @@ export class WiringGraph {
       ...front.diffusions.n.map((rect) => grow(rect, rules.polyContactToNActive)),
       ...front.pImplant.map((rect) => grow(rect, rules.polyContactToActive - rules.implantAroundActive)),
     ];
-    const [via] = viasUpFrom(frame.technology, frame.local);
+    const [via] = frame.vias;
     for (const [row, y] of ys.entries()) {
       for (const [column, x] of xs.entries()) {
         const [poly, from, upper] = [POLY, LOCAL, UPPER].map((level) => this.node(level, column, row));
@@ -232,8 +232,7 @@ export class WiringGraph {
   /** Each pin has an upright track to itself, so that all of a cell's pins can be reached at once. */
   private addAccess(from: number, x: number, y: number): void {
     const { frame } = this;
-    const [via] = viasUpFrom(frame.technology, frame.local);
-    const [onward] = viasUpFrom(frame.technology, frame.upper);
+    const [via, onward] = frame.vias;
     const { horizontal, pitch } = frame.rulesOf(frame.upper);
     const middleOf = (value: number, step: number): number => frame.up(floorTo(value, step) + step / 2);
     const [atX, atY] = [middleOf(x, frame.siteWidth), horizontal ? middleOf(y, pitch) : y];

@@ -12,7 +12,7 @@ import type { Piece, Terminal, WiringGraph } from "./wiring-graph.js";
 
 const MOST_ROUNDS = 150;
 /** A cell whose clashes have not become fewer for so many rounds is given up. */
-const PATIENCE = 40;
+const PATIENCE = 30;
 /** Of a clash, in site widths of wire. */
 const FIRST_PRICE = 0.15;
 const PRICE_GROWTH = 1.1;
@@ -34,6 +34,8 @@ export class CellWiring {
   private readonly crowd: Int16Array;
   private readonly history: Float32Array;
   private readonly trees: TreeSearch;
+  /** By piece. */
+  private readonly cuts: Shape[][];
 
   constructor(
     readonly graph: WiringGraph,
@@ -42,6 +44,9 @@ export class CellWiring {
     this.nets = [...groupBy(graph.terminals, ({ net }) => net)]
       .map(([name, terminals]) => ({ name, terminals, isPin: pins.includes(name), pieces: [], fills: [] }))
       .filter(({ terminals, isPin }) => isPin || terminals.length > 1);
+    this.cuts = graph.pieces.map(({ shapes }) =>
+      shapes.filter(({ layer }) => graph.frame.rulesOf(layer).kind === "cut"),
+    );
     this.trees = new TreeSearch(graph);
     this.crowd = new Int16Array(graph.pieces.length);
     this.history = new Float32Array(graph.pieces.length);
@@ -116,7 +121,10 @@ export class CellWiring {
 
   private count(pieces: readonly number[], change: number): void {
     const { crowd } = this;
-    for (const id of pieces) for (const rival of this.graph.rivals[id]) crowd[rival] += change;
+    for (const id of pieces) {
+      const rivals = this.graph.rivals[id];
+      for (let index = 0; index < rivals.length; index++) crowd[rivals[index]] += change;
+    }
   }
 
   private use(net: CellNet, pieces: number[], fills: Shape[] = []): void {
@@ -128,19 +136,12 @@ export class CellWiring {
 
   private clashesOf({ pieces }: CellNet): number[] {
     const { graph } = this;
-    const cuts = pieces.flatMap((id) =>
-      graph.pieces[id].shapes.flatMap((shape) =>
-        graph.frame.rulesOf(shape.layer).kind === "cut" ? [{ id, shape }] : [],
-      ),
-    );
-    const tooClose = cuts.filter((a) =>
-      cuts.some(
-        (b) =>
-          a !== b &&
-          a.shape.layer === b.shape.layer &&
-          closerThan(a.shape, b.shape, graph.frame.rulesOf(a.shape.layer).spacing),
-      ),
-    );
+    const cuts: { id: number; shape: Shape }[] = [];
+    for (const id of pieces) for (const shape of this.cuts[id]) cuts.push({ id, shape });
+    const tooClose = cuts.filter((a) => {
+      const { spacing } = graph.frame.rulesOf(a.shape.layer);
+      return cuts.some((b) => a !== b && a.shape.layer === b.shape.layer && closerThan(a.shape, b.shape, spacing));
+    });
     this.count(pieces, -1);
     const crowded = pieces.filter((id) => this.crowd[id] > 0);
     this.count(pieces, 1);

@@ -11,7 +11,7 @@ import { reportRun, runScript, type YosysRun } from "./yosys.js";
 import { type Module, modulesIn } from "./yosys-design.js";
 
 /** Maps for least area within a third of the least delay, and splits fan-outs above 16. */
-const ABC_SCRIPT = "strash\ndc2\n&get -n\n&dch\n&nf -R 30\n&put\ntopo\nbuffer -p -N 16\n";
+const ABC_SCRIPT = "strash\ndc2\n&get -n\n&dch\n&nf -R 30\n&put\ntopo\nbuffer -p -N 16\ndnsize\n";
 
 export async function synthesise(rtl: Rtl, { library, technology, constraints }: Inputs): Promise<Netlist> {
   const { diagnostics } = constraints;

@@ -4,7 +4,7 @@ import { writeLiberty } from "../../formats/liberty-writer.js";
 import { verilogIdentifier } from "../../formats/spelling.js";
 import type { CellModel, PinModel } from "../../model/cell-model.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
-import type { Library, Master } from "../../model/library.js";
+import type { Library, Master, Site } from "../../model/library.js";
 import { matchesAny } from "../../model/names.js";
 import { leastBy } from "../../model/numbers.js";
 import type { Technology } from "../../model/technology.js";
@@ -83,12 +83,20 @@ export function targetCells(rtl: Rtl, library: Library, technology: Technology, 
     .map((master) => stubOf(master, rtl, technology));
   return {
     files: {
-      "cells.lib": [...writeLiberty("cells", [...gates, ...flipFlops])].join(""),
+      "cells.lib": [...writeLiberty("cells", [...withWiring(gates, library, site), ...flipFlops])].join(""),
       "cells.v": stubs.join(""),
       "map.v": latch + tristateMap(usable),
     },
     storageTypes: Object.entries(types).flatMap(([type, known]) => (known ? type : [])),
   };
+}
+
+/** Each pin costs a site more, for its wire, so that mapping prefers one gate to two of the same area. */
+function withWiring(gates: CellModel[], { masters }: Library, site: Site): CellModel[] {
+  return gates.map((gate) => ({
+    ...gate,
+    area: (masters.get(gate.name) as Master).width / site.width + gate.pins.length,
+  }));
 }
 
 /** Cells that the user placed by hand are kept, even as spares. */

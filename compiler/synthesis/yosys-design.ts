@@ -29,8 +29,12 @@ export interface Module extends Named {
   netnames: Record<string, Wire>;
 }
 
+export function textOf(file: unknown): string {
+  return typeof file === "string" ? file : Buffer.from(file as Uint8Array).toString();
+}
+
 export function modulesIn(json: unknown): Record<string, Module> {
-  return JSON.parse(typeof json === "string" ? json : Buffer.from(json as Uint8Array).toString()).modules;
+  return JSON.parse(textOf(json)).modules;
 }
 
 /** JSON marks a name that could be taken for one of Yosys's own with a backslash. */

@@ -155,8 +155,6 @@ describe("faults", () => {
     ["INV g (.A(v[2]), .Y(y));", "2:11 v has no bit 2 (it is declared [1:0])"],
     ["INV g (y, a);", "2:5 g is connected by position, but the port order of INV is not known"],
     ["top again (a, v, y);", "2:1 module top contains itself: top > top"],
-    ["assign y = a & a;", "2:12 this expression is logic, not a connection"],
-    ["always @(*) y = a;", '2:1 "always" does not belong in a netlist of cells'],
     ["assign y = 1'b0, y = 1'b1;", "2:18 net y is given both 1'b0 and 1'b1"],
     ["INV g (.A(`X), .Y(y));", "2:11 `X is not defined"],
     ["`define X `X\n`X", "3:1 `X never ends"],

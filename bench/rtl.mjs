@@ -1,0 +1,27 @@
+// Builds the RTL examples as a user would and prints their figures, then the time that --help takes.
+// Usage: node bench/rtl.mjs [--signoff] [CASE...]. The layouts stay in build/bench/.
+import { buildAndJudge, library, printTable, root, run } from "./support.mjs";
+
+const CASES = ["counter", "uart", "cpu", "uart-sky130hd"];
+const HELP_RUNS = 9;
+
+printTable(CASES, (name, signoff) => {
+  const [example, foundry] = name.split("-");
+  const flags = foundry ? ["--library", library] : [];
+  const { report, figures } = buildAndJudge(`rtl-${name}`, `${root}/examples/${example}.v`, flags, signoff && []);
+  return {
+    design: name,
+    cells: report.cells.logic,
+    "die, um2": Math.round(report.area.die),
+    utilisation: `${Math.round(100 * report.utilization)}%`,
+    "wire, um": Math.round(report.wirelength.total),
+    ...figures,
+  };
+});
+
+const times = Array.from({ length: HELP_RUNS }, () => {
+  const start = performance.now();
+  run(process.execPath, `${root}/dist/compiler/cli.js`, "--help");
+  return (performance.now() - start) / 1000;
+});
+console.log(`\nlcomp --help: ${times.sort((a, b) => a - b)[HELP_RUNS >> 1].toFixed(2)} s, the median of ${HELP_RUNS}`);
