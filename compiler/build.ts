@@ -3,10 +3,10 @@ import { realpathSync } from "node:fs";
 import type { CircuitNetlist } from "../model/circuit-netlist.js";
 import { Diagnostics } from "../model/diagnostics.js";
 import type { Netlist } from "../model/netlist.js";
-import { checkLayout } from "../verify/check-layout.js";
 import { layOutCircuit } from "./analog/analog-layout.js";
 import { describeCircuit, measureCircuit } from "./analog/analog-report.js";
 import { prepare } from "./analog/preparation.js";
+import { checkBuild } from "./checks/build-checks.js";
 import { applyDesignConstraints, refuseDeviceKeys } from "./design-constraints.js";
 import { type InputOptions, type Inputs, readInputs } from "./inputs.js";
 import { mapNetlist } from "./mapping.js";
@@ -26,6 +26,8 @@ export interface BuildOptions extends InputOptions {
   out?: string;
   /** Default: 1. */
   seed?: number;
+  /** Default: one for each core. */
+  threads?: number;
   onProgress?: (event: ProgressEvent) => void;
 }
 
@@ -51,15 +53,17 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
       ? await compileDevices(netlist, inputs, options, clock)
       : compileCells(netlist, inputs, options, clock);
   const complete = stopAfter === undefined;
-  const violations = [
-    ...(layout && complete ? clock.time("check", () => checkLayout(layout.design)) : []),
-    ...(layout?.violations ?? []),
-  ];
+  const checked = layout && complete ? await checkBuild(layout.design, options, clock, diagnostics) : undefined;
+  const violations = [...(checked?.violations ?? []), ...(layout?.violations ?? [])];
 
   try {
     const isInput = inputTest(options);
     clock.time("write", () =>
-      stageOutputs({ netlist: mapped.design, layout, complete, violations, isInput }, files, diagnostics),
+      stageOutputs(
+        { netlist: mapped.design, layout, complete, violations, parasitics: checked?.parasitics, isInput },
+        files,
+        diagnostics,
+      ),
     );
     const report = makeReport({
       mapped,
@@ -68,6 +72,7 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
       complete,
       seed,
       violations,
+      checks: checked?.checks ?? [],
       diagnostics: diagnostics.all,
       stages: clock.stages,
     });

@@ -4,12 +4,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { type Diagnostic, Diagnostics, formatDiagnostic, InputError } from "../model/diagnostics.js";
 import { packagePath } from "../tech/package-files.js";
-import type { BuildOptions } from "./build.js";
+import type { BuildOptions, BuildResult } from "./build.js";
+import type { CheckResult } from "./checks/check-report.js";
 import { reasonOf } from "./input-files.js";
 import { STOPS, StageClock } from "./stage-clock.js";
-import { CLEAR_LINE, describeViolations, showProgress, summary } from "./terminal.js";
+import { CLEAR_LINE, checkSummary, describeViolations, showProgress, summary } from "./terminal.js";
 
-interface BuildFlags extends Omit<BuildOptions, "netlists"> {
+interface Printing {
   json?: boolean;
   quiet?: boolean;
 }
@@ -29,15 +30,19 @@ function printDiagnostics(diagnostics: readonly Diagnostic[], quiet = false): vo
     if (!quiet || diagnostic.severity === "error") stderr.write(`${formatDiagnostic(diagnostic)}\n`);
 }
 
-// Each command loads its own code, so that --help answers at once.
-async function runBuild(netlists: string[], { json, quiet, ...flags }: BuildFlags): Promise<void> {
-  const [{ build }, { formatReport }] = await Promise.all([import("./build.js"), import("./report.js")]);
+/** For the commands that end in a report. Each loads its own code, so that --help answers at once. */
+async function runReporting<Result extends BuildResult | CheckResult>(
+  { json, quiet }: Printing,
+  work: (onProgress: BuildOptions["onProgress"]) => Promise<Result>,
+  summarise: (result: Result) => string,
+): Promise<void> {
+  const { formatReport } = await import("./report.js");
   try {
-    const result = await build({ ...flags, netlists, onProgress: quiet ? undefined : showProgress(stderr) });
+    const result = await work(quiet ? undefined : showProgress(stderr));
     printDiagnostics(result.report.diagnostics, quiet);
     stderr.write(describeViolations(result.report));
     if (json) stdout.write(formatReport(result.report));
-    else if (!quiet) stdout.write(summary(result));
+    else if (!quiet) stdout.write(summarise(result));
     process.exitCode = result.report.status === "violations" ? 1 : 0;
   } catch (error) {
     if (stderr.isTTY) stderr.write(CLEAR_LINE);
@@ -74,32 +79,95 @@ const program = new Command("lcomp")
   .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
   .exitOverride();
 
-function netlistCommand(name: string, description: string, kinds: string): Command {
-  return program
-    .command(name)
-    .description(description)
-    .argument("<netlist...>", `${kinds}, plain or gzipped`)
+const repeated = (value: string, values: string[] = []): string[] => [...values, value];
+
+function withLibrary(command: Command): Command {
+  return command
     .option("--constraints <file>", "YAML; paths in it are relative to it, and flags win over it")
-    .option("--top <name>", "the module or subcircuit (default: the one that nothing instantiates)")
-    .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: from the library)")
     .option(
       "--library <path>",
       "a LEF, GDS, CDL or Liberty file, or a folder of them; repeatable (default: the built-in cells)",
-      (path: string, paths: string[] = []) => [...paths, path],
+      repeated,
     );
 }
 
-netlistCommand("build", "place and route a netlist", "Verilog (gates or RTL), SPICE, CDL or a DEF")
+function withReport(command: Command): Command {
+  return command
+    .option("--out <dir>", "where the files go", "build")
+    .option("--threads <n>", "use at most this many threads (default: one for each core)", wholeNumber(1))
+    .option("--json", "print the report instead of the summary")
+    .option("--quiet", "print errors only");
+}
+
+function netlistCommand(name: string, description: string, kinds: string): Command {
+  return withLibrary(program.command(name))
+    .description(description)
+    .argument("<netlist...>", `${kinds}, plain or gzipped`)
+    .option("--top <name>", "the module or subcircuit (default: the one that nothing instantiates)")
+    .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: from the library)");
+}
+
+function layoutCommand(name: string, description: string): Command {
+  return withReport(program.command(name))
+    .description(description)
+    .argument("<layout>", "GDS, plain or gzipped")
+    .option("--top <name>", "the cell (default: the one that no other places)");
+}
+
+function checkCommand(name: string, description: string): Command {
+  const command = layoutCommand(name, description).option(
+    "--tech <name|dir>",
+    "a shipped technology, or a folder with a tech.yaml (default: from the layers)",
+  );
+  return name === "drc"
+    ? command
+    : command.option("--global <label>", "join all nets with this label, which may have *; repeatable", repeated);
+}
+
+const checks = (): Promise<typeof import("./checks/commands.js")> => import("./checks/commands.js");
+
+withReport(netlistCommand("build", "place and route a netlist", "Verilog (gates or RTL), SPICE, CDL or a DEF"))
   .option("--floorplan <file>", "take the die, rows, tracks, pins, blockages and fixed cells from a DEF")
   .option("--keep-netlist", "add only the ties, port buffers and diodes that are needed")
   .option("--keep-placement", "with a placed DEF: route only")
   .addOption(new Option("--stop-after <stage>", "write what there is after a stage").choices(STOPS))
-  .option("--out <dir>", "where the files go", "build")
   .option("--seed <n>", "another seed gives another layout", wholeNumber(0), 1)
-  .option("--threads <n>", "use at most this many threads", wholeNumber(1))
-  .option("--json", "print the report instead of the summary")
-  .option("--quiet", "print errors only")
-  .action(runBuild);
+  .action((netlists: string[], flags: Printing) =>
+    runReporting(
+      flags,
+      async (onProgress) => (await import("./build.js")).build({ ...flags, netlists, onProgress }),
+      summary,
+    ),
+  );
+
+checkCommand("drc", "check a layout against the design rules").action((path: string, flags: Printing) =>
+  runReporting(flags, async (onProgress) => (await checks()).drc(path, { ...flags, onProgress }), checkSummary),
+);
+
+withLibrary(checkCommand("lvs", "compare a layout with a netlist"))
+  .argument("<netlist...>", "SPICE, CDL or gate-level Verilog")
+  .action((path: string, netlists: string[], flags: Printing) =>
+    runReporting(
+      flags,
+      async (onProgress) => (await checks()).lvs(path, netlists, { ...flags, onProgress }),
+      checkSummary,
+    ),
+  );
+
+checkCommand("extract", "write a layout's netlist and its parasitics").action((path: string, flags: Printing) =>
+  runReporting(flags, async (onProgress) => (await checks()).extract(path, { ...flags, onProgress }), checkSummary),
+);
+
+layoutCommand("diff", "find where two layouts differ")
+  .argument("<other>", "the GDS to compare it with")
+  .option("--layer-map <file>", 'lines such as "68/20 : 8/0" that give the first layout the layer numbers of the other')
+  .action((path: string, other: string, flags: Printing) =>
+    runReporting(
+      flags,
+      async (onProgress) => (await import("./checks/diff-command.js")).diff(path, other, { ...flags, onProgress }),
+      checkSummary,
+    ),
+  );
 
 netlistCommand("init", "write the groups and symmetry found in a circuit as constraints to edit", "SPICE or CDL")
   .option("--out <file>", "where they go, or - to print them (default: <top>.yaml); no file is written over")

@@ -34,7 +34,7 @@ export interface Inputs {
   def?: DefFile;
 }
 
-const given = (value: string | undefined): Given | undefined => (value === undefined ? undefined : { value });
+export const given = (value: string | undefined): Given | undefined => (value === undefined ? undefined : { value });
 
 export function readInputs(options: InputOptions, diagnostics: Diagnostics, progress?: Progress): Inputs {
   const constraints = new Constraints(options.constraints, diagnostics);

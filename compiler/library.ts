@@ -8,6 +8,7 @@ import { readSubcircuits } from "../formats/spice-reader.js";
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
 import type { Library } from "../model/library.js";
 import { suggest } from "../model/names.js";
+import type { RuleDeck } from "../model/rule-deck.js";
 import { layerNamed, routingLayersOf, type Technology } from "../model/technology.js";
 import { addMissingVias } from "../model/vias.js";
 import { CELL_PREFIX } from "../stdcells/catalogue.js";
@@ -18,6 +19,7 @@ import {
   shippedTechnologies,
   TECHNOLOGY_FILE,
 } from "../tech/load.js";
+import { RULES_FILE, readRuleDeck } from "../tech/load-rules.js";
 import { builtInCells, type CellSearch } from "./built-in-cells.js";
 import { findHelperCells } from "./helper-cells.js";
 import { extensionOf, readBytes, readSource } from "./input-files.js";
@@ -100,16 +102,33 @@ export function loadLibrary(
     for (const cell of readGds(readBytes(path, diagnostics), path, technology.unitsPerMicron, diagnostics))
       library.layouts.set(cell.name, cell);
   }
-  // Where a cell has both, its CDL wins.
-  for (const path of [...ofKind("spice"), ...ofKind("cdl")]) {
-    for (const subcircuit of readSubcircuits(readSource(path, diagnostics), diagnostics))
-      library.subcircuits.set(subcircuit.name.toLowerCase(), subcircuit);
-  }
+  library.subcircuits = subcircuitsIn(files, diagnostics);
   library.liberty = ofKind("liberty").map((path) => readSource(path, diagnostics));
   for (const source of library.liberty) readLiberty(source, library, diagnostics);
   diagnostics.stopOnErrors();
   library.helpers = findHelperCells(library, technology);
   return { technology, library };
+}
+
+/** The cells' netlists alone, for which a library needs no other view. */
+export function loadSubcircuits(paths: Given[], diagnostics: Diagnostics): Library["subcircuits"] {
+  const files = paths.flatMap((path) => filesAt(path, diagnostics));
+  diagnostics.stopOnErrors();
+  return subcircuitsIn(files, diagnostics);
+}
+
+/** Where a cell has both SPICE and CDL, its CDL wins. */
+function subcircuitsIn(files: string[], diagnostics: Diagnostics): Library["subcircuits"] {
+  const paths = ["spice", "cdl"].flatMap((kind) => files.filter((file) => KINDS.get(extensionOf(file)) === kind));
+  const subcircuits = paths.flatMap((path) => readSubcircuits(readSource(path, diagnostics), diagnostics));
+  return new Map(subcircuits.map((subcircuit) => [subcircuit.name.toLowerCase(), subcircuit]));
+}
+
+export function loadRuleDeck(technology: Technology, diagnostics: Diagnostics): RuleDeck | undefined {
+  const { deckSource } = technology;
+  return (
+    deckSource && readRuleDeck(readSource(deckSource.path, diagnostics), { ...technology, ...deckSource }, diagnostics)
+  );
 }
 
 /** A technology with no library's rules in it. */
@@ -150,8 +169,13 @@ function chooseTechnology(
   diagnostics: Diagnostics,
 ): Technology {
   const shipped = shippedTechnologies();
-  const load = (folder: string): Technology =>
-    readTechnology(readSource(join(folder, TECHNOLOGY_FILE), diagnostics), diagnostics);
+  const load = (folder: string): Technology => {
+    const technology = readTechnology(readSource(join(folder, TECHNOLOGY_FILE), diagnostics), diagnostics);
+    const path = join(folder, RULES_FILE);
+    if (existsSync(path))
+      technology.deckSource = { path, layers: structuredClone(technology.layers), grid: technology.grid };
+    return technology;
+  };
   const unknownLayer = (technology: Technology): string | undefined =>
     lef.routingLayers.find((name) => layerNamed(technology, name) < 0);
   if (given) {

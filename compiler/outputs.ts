@@ -5,20 +5,29 @@ import { designLayout, usedLayouts } from "../formats/design-layout.js";
 import { writeGds } from "../formats/gds-writer.js";
 import { writeGuides } from "../formats/guide-writer.js";
 import { writeCellLef, writeLef } from "../formats/lef-writer.js";
+import { writeLyrdb } from "../formats/lyrdb-writer.js";
 import { usedSubcircuits, writeSpice } from "../formats/spice-writer.js";
 import { writeVerilog } from "../formats/verilog-writer.js";
-import type { UnplannedDesign } from "../model/design.js";
+import type { Design, UnplannedDesign } from "../model/design.js";
 import { type Diagnostics, listSome } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
 import { drawSvg } from "../viewer/svg.js";
+import type { BuildChecks } from "./checks/build-checks.js";
 import type { Layout } from "./place-and-route.js";
 import type { StagedFiles } from "./staged-files.js";
 
-const EXTENSIONS = ["gds", "def", "lef", "cells.lef", "cdl", "spice", "v", "svg", "guide"];
+const EXTENSIONS = ["gds", "def", "lef", "cells.lef", "cdl", "spice", "v", "svg", "guide", "spef", "pex.spice"];
 
 /** A design's name as a file name: whatever could lead out of the folder, or trouble a file system, becomes _. */
 export function fileStem(name: string): string {
   return name.replace(/[^\p{L}\p{N}_$+=@,.-]|^\./gu, "_").slice(0, 150);
+}
+
+export function hasGds(design: Design): boolean {
+  return (
+    usedLayouts(design).missing.length === 0 &&
+    design.technology.layers.every(({ kind, gds }) => kind !== "routing" || gds)
+  );
 }
 
 export interface Outputs {
@@ -27,12 +36,13 @@ export interface Outputs {
   /** Whether every stage ran. */
   complete: boolean;
   violations: Violation[];
+  parasitics?: BuildChecks["parasitics"];
   /** Paths that must not be written over. */
   isInput: (path: string) => boolean;
 }
 
 export function stageOutputs(
-  { netlist, layout, complete, violations, isInput }: Outputs,
+  { netlist, layout, complete, violations, parasitics, isInput }: Outputs,
   files: StagedFiles,
   diagnostics: Diagnostics,
 ): void {
@@ -57,7 +67,7 @@ export function stageOutputs(
   if (layout && complete) {
     const { missing } = usedLayouts(layout.design);
     if (missing.length > 0) lacking("GDS", missing, `${stem}.gds is`);
-    else if (design.technology.layers.some((layer) => layer.kind === "routing" && !layer.gds)) {
+    else if (!hasGds(layout.design)) {
       diagnostics.warning(
         "missing-view",
         `no technology gives the layers' GDS numbers, so ${stem}.gds is not written`,
@@ -78,6 +88,10 @@ export function stageOutputs(
   else if (layout || !design.analog)
     for (const dialect of ["cdl", "spice"] as const) write(dialect, writeSpice(design, dialect));
   if (!design.analog) write("v", writeVerilog(design));
+  if (parasitics) write(parasitics.extension, parasitics.pieces);
+  if (violations.length > 0)
+    write("lyrdb", writeLyrdb("lcomp build", [{ name: design.name, violations }], design.technology.unitsPerMicron));
+  else files.remove(`${stem}.lyrdb`);
 
   const stale = EXTENSIONS.filter((extension) => !written.has(extension)).map((extension) =>
     files.pathOf(`${stem}.${extension}`),

@@ -6,13 +6,22 @@ import type { CongestionMap, Violation } from "../model/findings.js";
 import { areaOf, heightOf, widthOf } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
 import { sumOf } from "../model/numbers.js";
-import { microns } from "../model/technology.js";
+import { microns, type Technology } from "../model/technology.js";
 import { logicArea, rowArea } from "../placer/floorplan.js";
 import { shieldCover } from "../verify/shield-checks.js";
 import type { AnalogReport } from "./analog/analog-report.js";
+import type { BuildChecks } from "./checks/build-checks.js";
 import type { MappedDesign } from "./mapping.js";
 import type { Layout } from "./place-and-route.js";
 import type { StageFigures } from "./stage-clock.js";
+
+export interface ListedViolation extends Pick<Violation, "kind" | "rule" | "message" | "nets"> {
+  box: number[];
+  layer?: string;
+  /** For a fault that a cell has in several copies. The box is in the first. */
+  cell?: string;
+  copies?: number;
+}
 
 export interface Report extends Partial<AnalogReport> {
   formatVersion: 1;
@@ -45,7 +54,9 @@ export interface Report extends Partial<AnalogReport> {
   shields?: { net: string; shield: string; cover: number }[];
   /** Demand over supply by tile; `map` holds rows from the bottom, in percent. */
   congestion?: { tile: number; peak: number; mean: number; overflow: number; map: number[][] };
-  violations: { kind: Violation["kind"]; message: string; nets: string[]; box: number[]; layer?: string }[];
+  /** Those that the layout was put to. */
+  checks: BuildChecks["checks"];
+  violations: ListedViolation[];
   diagnostics: Diagnostic[];
   stages: StageFigures[];
   seconds: number;
@@ -58,6 +69,7 @@ export interface BuildFacts {
   layout?: Layout;
   complete: boolean;
   seed: number;
+  checks: BuildChecks["checks"];
   violations: Violation[];
   diagnostics: Diagnostic[];
   stages: StageFigures[];
@@ -71,6 +83,7 @@ export function makeReport({
   layout,
   complete,
   seed,
+  checks,
   violations,
   diagnostics,
   stages,
@@ -101,17 +114,28 @@ export function makeReport({
     shields: layout && complete ? measureShields(layout.design) : undefined,
     ...analog,
     congestion: layout?.congestion && describeCongestion(layout.congestion, design),
-    violations: violations.map(({ kind, message, nets, where, layer }) => ({
-      kind,
-      message,
-      nets: nets.map(plainName),
-      box: [where.x0, where.y0, where.x1, where.y1].map((value) => microns(technology, value)),
-      layer: technology.layers[layer ?? -1]?.name,
-    })),
+    checks,
+    violations: violations.map((violation) => listViolation(violation, technology)),
     diagnostics,
     stages,
     seconds: rounded(sumOf(stages, ({ seconds }) => seconds)),
     peakMemoryMb: Math.max(...stages.map(({ peakMemoryMb }) => peakMemoryMb)),
+  };
+}
+
+export function listViolation(
+  { kind, rule, message, nets, where, layer, cell }: Violation,
+  technology: Pick<Technology, "unitsPerMicron" | "layers">,
+): ListedViolation {
+  return {
+    kind,
+    rule,
+    message,
+    nets: nets.map(plainName),
+    box: [where.x0, where.y0, where.x1, where.y1].map((value) => microns(technology, value)),
+    layer: technology.layers[layer ?? -1]?.name,
+    cell: cell?.name,
+    copies: cell?.copies,
   };
 }
 
@@ -187,6 +211,6 @@ function describeCongestion(
 }
 
 /** JSON with each list of numbers on one line. */
-export function formatReport(report: Report): string {
+export function formatReport(report: object): string {
   return `${JSON.stringify(report, null, 2).replace(/\[\n[\d\s,.e+-]+\]/g, (list) => list.replace(/\s+/g, ""))}\n`;
 }

@@ -9,6 +9,7 @@ const PARTIAL = /^\..*\.(\d+)\.partial$/;
 
 export class StagedFiles {
   private readonly staged = new Map<string, string>();
+  private readonly outdated: string[] = [];
 
   /** Makes the folder at once, so that a bad one is found before the work rather than after it. */
   constructor(
@@ -50,10 +51,16 @@ export class StagedFiles {
     }
   }
 
+  /** For a file of an earlier run that would now mislead. It goes when the others come. */
+  remove(name: string): void {
+    this.outdated.push(this.pathOf(name));
+  }
+
   /** Returns the paths now in place. */
   commit(): string[] {
     const paths = [...this.staged.values()];
     for (const [partial, path] of this.staged) this.attempt(path, () => renameSync(partial, path));
+    for (const path of this.outdated) this.attempt(path, () => rmSync(path, { force: true }));
     this.staged.clear();
     return paths;
   }

@@ -1,7 +1,9 @@
 /** What a build shows a person: its progress, and a summary at the end. */
 import { basename, dirname } from "node:path";
 import { listSome } from "../model/diagnostics.js";
+import { sumOf } from "../model/numbers.js";
 import type { BuildResult } from "./build.js";
+import type { CheckResult } from "./checks/check-report.js";
 import type { Report } from "./report.js";
 import type { ProgressEvent } from "./stage-clock.js";
 
@@ -55,18 +57,49 @@ export function summary({ report, files }: BuildResult): string {
         `  nets    ${nets.join(" and ")} differ by ${lengthDifference} um, ${viaDifference} vias`,
     ),
     (cells.logic > 0 || !devices) && `  cells   ${count(cells.logic)} logic${extras.join("")}`,
+    report.checks.length > 0 && `  checked ${report.checks.join(", ")}`,
     wirelength && `  wires   ${count(wirelength.total)} um, ${count(vias?.total ?? 0)} vias`,
     `  took    ${report.seconds.toFixed(1)} s, ${count(report.peakMemoryMb)} MB`,
-    `  wrote   ${dirname(files[0])}/: ${files.map((file) => basename(file)).join(" ")}`,
+    wrote(files),
   ];
   return `${lines.filter(Boolean).join("\n")}\n`;
 }
 
-export function describeViolations({ violations, devices }: Report): string {
-  const lines = violations.slice(0, MOST_VIOLATIONS_SHOWN).map(({ message }) => `error: ${message}`);
+const wrote = (files: string[]): string =>
+  `  wrote   ${dirname(files[0])}/: ${files.map((file) => basename(file)).join(" ")}`;
+
+export function checkSummary({ report: { command, top, figures, counts }, files }: CheckResult): string {
+  const total = sumOf(Object.values(counts), (number) => number);
+  const verdicts = {
+    drc: ["clean", "NOT clean", "violation"],
+    extract: ["extracted", "NOT clean", "violation"],
+    lvs: ["matches the netlist", "does NOT match the netlist", "difference"],
+    diff: ["the layouts are the same", "the layouts DIFFER", "difference"],
+  };
+  const [good, bad, noun] = verdicts[command];
+  const lines = [
+    `${top}: ${total === 0 ? good : `${bad}, ${count(total)} ${noun}${total === 1 ? "" : "s"}`}`,
+    ...Object.entries(counts).map(([rule, number]) => `  ${count(number).padStart(7)} ${rule}`),
+    `  checked ${Object.entries(figures)
+      .map(([what, number]) => `${what}: ${count(number)}`)
+      .join(", ")}`,
+    wrote(files),
+  ];
+  return `${lines.join("\n")}\n`;
+}
+
+/** `devices` is given for an analog build, and `seed` for any build. */
+export function describeViolations({
+  violations,
+  devices,
+  seed,
+}: Pick<Report, "violations"> & Partial<Report>): string {
+  const lines = violations
+    .slice(0, MOST_VIOLATIONS_SHOWN)
+    .map(({ message }) => `error: ${message.replace(/\p{Cc}/gu, " ")}`);
   if (violations.length > lines.length)
     lines.push(`and ${count(violations.length - lines.length)} more, which the report lists`);
-  const kinds = new Set(devices ? [] : violations.map(({ kind }) => kind));
+  const kinds = new Set(devices || seed === undefined ? [] : violations.map(({ kind }) => kind));
   if (devices && violations.length > 0)
     lines.push(
       "  to make room: enlarge the die, widen routing.layers, or loosen the place entries and net rules there",

@@ -1,6 +1,7 @@
 /** Reads GDSII into layout cells, rescaled exactly to the caller's database unit. Properties and nodes are skipped. */
 import type { Diagnostics } from "../model/diagnostics.js";
 import type { Element, LayoutCell } from "../model/layout.js";
+import { greatestDivisor } from "../model/numbers.js";
 import { MIRROR_BIT, RECORD, readReal } from "./gds-records.js";
 
 /** Every field that an element can have; its opening record tells which count. */
@@ -40,6 +41,18 @@ const OPENINGS = new Set<number>([
   RECORD.NODE,
 ]);
 const LEAST_DATA = [0, 2, 2, 4, 4, 8, 0];
+
+const USUAL_UNITS = 1000;
+
+/** The least number of units to the micrometre in which the file's own are whole. A fault is left for readGds to tell. */
+export function gdsUnitsPerMicron(bytes: Buffer): number {
+  for (let at = 0; at + 20 <= bytes.length && bytes.readUInt16BE(at) >= 4; at += bytes.readUInt16BE(at)) {
+    if (bytes.readUInt16BE(at + 2) !== RECORD.UNITS) continue;
+    const picometres = Math.round(readReal(bytes, at + 12) * 1e12);
+    return picometres > 0 && picometres < 1e12 ? 1e6 / greatestDivisor([picometres, 1e6]) : USUAL_UNITS;
+  }
+  return USUAL_UNITS;
+}
 
 export function readGds(bytes: Buffer, path: string, unitsPerMicron: number, diagnostics: Diagnostics): LayoutCell[] {
   const cells: { name: string; elements: Element[] }[] = [];

@@ -19,6 +19,9 @@ export function nameFromDef(word: string, busBits: string, divider: string): str
   });
 }
 
+export const escapeXml = (text: string): string =>
+  text.replace(/\p{Cc}/gu, " ").replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+
 const percentEncoded = (text: string): string =>
   [...Buffer.from(text)].map((byte) => `%${byte.toString(16).padStart(2, "0")}`).join("");
 

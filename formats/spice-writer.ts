@@ -2,8 +2,9 @@
 import type { CircuitElement, Subcircuit } from "../model/circuit.js";
 import type { UnplannedDesign } from "../model/design.js";
 import type { Master } from "../model/library.js";
-import { NameMaker } from "../model/names.js";
+import { comparable, NameMaker } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
+import type { DeviceKind } from "../model/process.js";
 import type { Technology } from "../model/technology.js";
 import { spiceNames, withoutLoneIndex } from "./spelling.js";
 
@@ -85,8 +86,9 @@ function forSimulator(element: CircuitElement, technology: Technology): CircuitE
 
 const LETTERS = { mosfet: "M", varactor: "C", resistor: "R", capacitor: "C", pnp: "Q", diode: "D" };
 
-function letterOf(name: string, { devices }: Technology): string {
-  const { subcircuit, pcell } = devices.find(({ model }) => model === name) ?? {};
+/** `kind` serves for a model that the technology does not list. */
+export function letterOf(name: string, { devices }: Technology, kind?: DeviceKind): string {
+  const { subcircuit, pcell } = devices.find(({ model }) => model === name) ?? { pcell: kind };
   return subcircuit || !pcell ? "X" : LETTERS[pcell];
 }
 
@@ -103,7 +105,6 @@ export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Gen
 
   // Pin order differs between a library's files, so pins are bound by name.
   const pinOrders = new Map<Master, number[]>();
-  const comparable = (name: string): string => name.toLowerCase().replace("<", "[").replace(">", "]");
   for (const master of new Set(instances.map((instance) => instance.master))) {
     const pins = master.pins.map((pin) => comparable(pin.name));
     const order = library.subcircuits.get(master.name.toLowerCase())?.ports ?? [];

@@ -61,10 +61,20 @@ export function transformShape(shape: Shape, transform: Transform): Shape {
 export function compose(outer: Transform, inner: Transform): Transform {
   const [[a, b, c, d], [e, f, g, h]] = [MATRICES[outer.orientation], MATRICES[inner.orientation]];
   const product = [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h];
-  const orientation = (Object.keys(MATRICES) as Orientation[]).find((name) =>
-    MATRICES[name].every((entry, index) => entry === product[index]),
-  );
-  return { ...transformPoint(inner, outer), orientation: orientation as Orientation };
+  return { ...transformPoint(inner, outer), orientation: orientationOf(product) as Orientation };
+}
+
+const ORIENTATIONS = Object.keys(MATRICES) as Orientation[];
+
+/** Undefined for a matrix that does more than mirror and turn by right angles. */
+export function orientationOf(matrix: readonly number[]): Orientation | undefined {
+  return ORIENTATIONS.find((name) => MATRICES[name].every((entry, index) => entry === matrix[index]));
+}
+
+/** The transform that undoes this one. */
+export function invert({ x, y, orientation }: Transform): Transform {
+  const [a, b, c, d] = MATRICES[orientation];
+  return { x: 0 - a * x - c * y, y: 0 - b * x - d * y, orientation: orientationOf([a, c, b, d]) as Orientation };
 }
 
 /** A line of symmetry: of equal x if vertical, else of equal y. */
@@ -89,6 +99,10 @@ export function onLayer(layer: number, rect: Rect): Shape {
 
 export function moveShape(shape: Shape, x: number, y: number): Shape {
   return { layer: shape.layer, x0: shape.x0 + x, y0: shape.y0 + y, x1: shape.x1 + x, y1: shape.y1 + y };
+}
+
+export function moveRect<T extends Rect>(rect: T, x: number, y: number): T {
+  return { ...rect, x0: rect.x0 + x, y0: rect.y0 + y, x1: rect.x1 + x, y1: rect.y1 + y };
 }
 
 export function rectBetween(a: Point, b: Point): Rect {
@@ -203,6 +217,16 @@ export function polygonToRects(points: readonly Point[]): Rect[] | undefined {
     }
   }
   return rects;
+}
+
+/** Anticlockwise. */
+export function cornersOfRect({ x0, y0, x1, y1 }: Rect): Point[] {
+  return [
+    { x: x0, y: y0 },
+    { x: x1, y: y0 },
+    { x: x1, y: y1 },
+    { x: x0, y: y1 },
+  ];
 }
 
 export function boundsOfPoints(points: readonly Point[]): Rect {

@@ -18,6 +18,14 @@ export function splitBusBit(name: string): { bus: string; index: number } | unde
   return match ? { bus: match[1], index: Number(match[2]) } : undefined;
 }
 
+/** SPICE ignores letter case, and tools differ in their bus brackets and escapes. */
+export function comparable(name: string): string {
+  return name
+    .toLowerCase()
+    .replaceAll("\\", "")
+    .replace(/<(\d+)>/g, "[$1]");
+}
+
 /** Whether `text` fits a pattern in which `*` stands for any run of characters. */
 export function matchesWildcard(pattern: string, text: string): boolean {
   if (!pattern.includes("*")) return pattern === text;

@@ -75,6 +75,11 @@ export interface Technology {
   devices: DeviceModel[];
   /** Without it, the technology serves library cells only. */
   process?: Process;
+  /**
+   * The file of its design rules and device classes, without which no layout can be verified. With it are the layers
+   * and the grid as they were before a library's LEF changed them to suit a router.
+   */
+  deckSource?: { path: string; layers: Layer[]; grid: number };
   /** Resistor models that stand for a plain connection. */
   shorts: string[];
 }
@@ -114,10 +119,12 @@ export function antennaLimit({ limit }: AntennaRule, diffusion: number): number 
   return ratio0 + ((ratio1 - ratio0) * (diffusion - area0)) / (area1 - area0);
 }
 
-export function microns(technology: Technology, length: number): number {
+type Scale = Pick<Technology, "unitsPerMicron">;
+
+export function microns(technology: Scale, length: number): number {
   return Math.round(length) / technology.unitsPerMicron;
 }
 
-export function describePoint(technology: Technology, point: Point): string {
+export function describePoint(technology: Scale, point: Point): string {
   return `(${microns(technology, point.x)}, ${microns(technology, point.y)})`;
 }

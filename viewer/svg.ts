@@ -1,4 +1,5 @@
 /** Draws a design as SVG: cells, each metal layer in its colour, pins with their names, and rings round violations. */
+import { escapeXml } from "../formats/spelling.js";
 import { groupBy } from "../model/collections.js";
 import { type Design, outlineOf, rowRect, transformOf, wiringShapes } from "../model/design.js";
 import type { Violation } from "../model/findings.js";
@@ -12,9 +13,6 @@ const SPARE_COLOURS = ["#3b82f6", "#ec4899", "#22c55e", "#f59e0b", "#a855f7", "#
 const RECTS_PER_PATH = 2000;
 /** With more cells than this, a cut is far smaller than a pixel. */
 const MOST_CELLS_WITH_CUTS = 3000;
-
-const escapeXml = (text: string): string =>
-  text.replace(/\p{Cc}/gu, " ").replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 export function* drawSvg(design: Design, violations: readonly Violation[]): Generator<string> {
   const { floorplan, technology, instances, ports, nets } = design;

@@ -36,6 +36,24 @@ const SMALLEST_MICRONS = 1e-3;
 export const MOST_UNITS = 20_000;
 const MOST_STACK = 64;
 
+/** Netlisters write the same number under several of these. */
+export const COPY_KEYS = ["m", "mult", "mf", "vm"];
+export const FINGER_KEYS = ["nf", "ng"];
+
+/** In micrometres, with the scale that applied. */
+export function readLength(number: number, given: number): { size: number; scale: number } {
+  const guess = (size: number): number => (size > LARGEST_IN_METRES ? size : size * 1e6);
+  // A scale that is meant for plain numbers leaves those with a unit of their own absurdly small.
+  const scale = guess(number * given) < SMALLEST_MICRONS ? 1 : given;
+  return { size: Number(guess(number * scale).toPrecision(12)), scale };
+}
+
+/**
+ * Micrometres to the unit of a diode's sides. Netlists give its area in square metres, in square micrometres, or scaled
+ * up to suit a model that scales it down.
+ */
+export const areaFactor = (area: number): number => (area < 1e-6 ? 1e6 : area > 1e6 ? 1e-6 : 1);
+
 export function describeSize({ model, width, length, count }: Device, technology: Technology): string {
   return `${model.aliases[0] ?? model.model}, ${count} x ${microns(technology, width)} x ${microns(technology, length)}`;
 }
@@ -54,8 +72,8 @@ export class SizeReader {
   read(device: WrittenDevice): Sizes | undefined {
     const { model, override, parameters } = device;
     const whole = (...names: string[]): number => Math.max(...names.map((name) => this.wholeNumber(device, name)));
-    const copies = device.copies * whole("m", "mult", "mf", "vm");
-    const written = model.pcell === "mosfet" || model.pcell === "varactor" ? whole("nf", "ng") : 1;
+    const copies = device.copies * whole(...COPY_KEYS);
+    const written = model.pcell === "mosfet" || model.pcell === "varactor" ? whole(...FINGER_KEYS) : 1;
     const stack = model.pcell === "mosfet" ? whole("stack") : 1;
     const square = model.pcell === "diode" && !parameters.has("w") ? this.diodeSides(device) : undefined;
     const [width, length] = (["w", "l"] as const).map((key, index) => {
@@ -107,10 +125,7 @@ export class SizeReader {
   }
 
   private micronsOf(key: string, value: Value, number: number): number {
-    const guess = (size: number): number => (size > LARGEST_IN_METRES ? size : size * 1e6);
-    // A scale that is meant for plain numbers leaves those with a unit of their own absurdly small.
-    const scale = guess(number * this.style.scale) < SMALLEST_MICRONS ? 1 : this.style.scale;
-    const size = Number(guess(number * scale).toPrecision(12));
+    const { size, scale } = readLength(number, this.style.scale);
     const unit = `${number * scale > LARGEST_IN_METRES ? "micrometres" : "metres"}${scale === 1 ? "" : ` after a scale of ${scale}`}`;
     if (size > 0 && !this.readings.has(unit)) this.readings.set(unit, `${key}=${value.text} is ${size} um: ${unit}`);
     return size;
@@ -122,9 +137,8 @@ export class SizeReader {
       names.map((name) => device.parameters.get(name)).find(Boolean),
     );
     if (!area) return undefined;
-    // Netlists give it in square metres, in square micrometres, or scaled up to suit a model that scales it down.
     const written = device.evaluate(area);
-    const factor = written < 1e-6 ? 1e6 : written > 1e6 ? 1e-6 : 1;
+    const factor = areaFactor(written);
     const size = written * factor ** 2;
     if (size > 0) this.readings.set(`area ${factor}`, `area=${area.text} is ${Number(size.toPrecision(9))} um2`);
     const quarter = edge ? (device.evaluate(edge) * factor) / 4 : 0;

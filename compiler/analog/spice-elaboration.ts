@@ -5,13 +5,14 @@ import type { CircuitCell, CircuitNetlist, Device } from "../../model/circuit-ne
 import { DisjointSets, groupBy, range } from "../../model/collections.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Library, Master } from "../../model/library.js";
-import { matchesAny, nameOfIdentifier, plainName, suggest } from "../../model/names.js";
+import { comparable, matchesAny, nameOfIdentifier, plainName, suggest } from "../../model/names.js";
 import { type DeviceKind, type DrawableModel, terminalsOf } from "../../model/process.js";
 import type { Technology } from "../../model/technology.js";
 import type { Constraints } from "../constraints.js";
 import type { Given } from "../library.js";
 import { ModelMap } from "./device-models.js";
 import { MOST_UNITS, SizeReader } from "./device-sizes.js";
+import { bindPorts, isGlobalNet, splitStatement, terminalNets } from "./spice-statements.js";
 import { findTop, isAmmeter, isStimulus } from "./spice-top.js";
 
 interface Context {
@@ -150,7 +151,7 @@ class Elaboration {
 
   private netOf({ text }: Value, frame: Frame): number {
     const key = text.toLowerCase();
-    const isGlobal = key === "0" || key.endsWith("!") || this.deck.globals.has(key);
+    const isGlobal = isGlobalNet(key, this.deck);
     const nets = isGlobal && !frame.nets.has(key) ? this.globals : frame.nets;
     if (!nets.has(key)) nets.set(key, this.newNet((isGlobal ? "" : frame.path) + modelName(text)));
     return nets.get(key) as number;
@@ -180,21 +181,13 @@ class Elaboration {
     }
   }
 
-  /** Elements are known by their model, not by their first letter. */
   private addElement(statement: Statement, frame: Frame): void {
     const { parameters } = statement;
     const name = frame.path + modelName(statement.name.text);
-    const words = statement.words.map((word) => ({ ...word, text: word.text.replace(/^\$\[(.*)\]$/, "$1") }));
-    const bare = ({ text }: Value): string => text.replace(/^\//, "").toLowerCase();
-    const isKnown = (word: Value): boolean => this.isLeaf(bare(word)) || this.deck.definitions.has(bare(word));
-    // Only values may follow the model; any other word there is a model that is not known.
-    const index = words.findLastIndex(
-      (word) => isKnown(word) || !(isNumber(word.text) || /^(['{]|off$)/i.test(word.text)),
+    const { word, key, nets, words, index } = splitStatement(
+      statement,
+      (model) => this.isLeaf(model) || this.deck.definitions.has(model),
     );
-    const named = parameters.get("model") ?? parameters.get(".model");
-    const word = named ?? (index >= 0 && isKnown(words[index]) ? words[index] : undefined);
-    const nets = word && !named ? words.slice(0, index) : words;
-    const key = word ? bare(word) : "";
     const [definition, master] = [this.deck.definitions.get(key), this.masters.get(key)];
     if (word && definition && !this.isLeaf(key)) return void this.addInstance(name, statement, nets, definition, frame);
     if (this.context.technology.shorts.includes(key) && nets.length >= 2)
@@ -282,10 +275,7 @@ class Elaboration {
     const wanted = terminalsOf(model);
     const sub =
       statement.parameters.get("sub") ?? (bulk === undefined ? undefined : { text: bulk, at: statement.name.at });
-    // CDL puts a value where SPICE has the third net, and gives a bipolar's substrate, which is the collector, once more.
-    const valued = statement.words.some(({ text }) => text.startsWith("$[")) && /^[rc]/i.test(statement.name.text);
-    const own = valued ? nets.slice(0, 2) : model.pcell === "pnp" && nets.length === 4 ? nets.slice(0, 3) : nets;
-    const all = sub && own.length === wanted.length - 1 ? [...own, sub] : own;
+    const all = terminalNets(statement, nets, model.pcell, wanted.length, sub);
     if (all.length === wanted.length) return all;
     const hint =
       all.length === wanted.length - 1
@@ -293,21 +283,6 @@ class Elaboration {
         : undefined;
     const message = `${plainName(name)} has ${all.length} nets, but ${model.model} has ${wanted.length}: ${wanted.join(", ")}`;
     return void this.diagnostics.error("wrong-pins", message, { at: statement.name.at, hint });
-  }
-
-  /** By position, or by name as in CDL's `$PINS A=net`. */
-  private bind(
-    name: string,
-    statement: Statement,
-    nets: Value[],
-    ports: string[],
-    owner: string,
-  ): (Value | undefined)[] | undefined {
-    if (nets.length === ports.length) return nets;
-    const named = ports.map((port) => statement.parameters.get(port.toLowerCase()));
-    if (nets.length === 0 && named.some(Boolean)) return named;
-    const message = `${plainName(name)} has ${nets.length} nets, but ${owner} has ${ports.length}: ${ports.join(" ")}`;
-    return void this.diagnostics.error("wrong-pins", message, { at: statement.name.at });
   }
 
   private copiesOf({ parameters }: Statement, frame: Frame): number {
@@ -331,9 +306,8 @@ class Elaboration {
         hint,
       });
     }
-    const bound = this.bind(name, statement, nets, order, master.name);
+    const bound = bindPorts(name, statement, nets, { name: master.name, ports: order }, this.diagnostics);
     const copies = this.copiesOf(statement, frame);
-    const comparable = (pin: string): string => pin.toLowerCase().replace("<", "[").replace(">", "]");
     const byPin = master.pins.map(
       (pin) => bound?.[order.findIndex((port) => comparable(port) === comparable(pin.name))],
     );
@@ -362,12 +336,12 @@ class Elaboration {
         hint,
       });
     }
-    const bound = this.bind(
+    const bound = bindPorts(
       name,
       statement,
       nets,
-      definition.ports.map((port) => port.text),
-      text,
+      { name: text, ports: definition.ports.map((port) => port.text) },
+      this.diagnostics,
     );
     if (!bound) return;
     const inner = new Map<string, number>();

@@ -37,6 +37,7 @@ layers:
     colour: "#dc2626"
     width: 0.15
     spacing: 0.21
+    antenna: { thickness: 0.18, limit: [[0, 50]] }
   - { name: licon1, kind: cut, gds: { drawing: [66, 44] }, width: 0.17, spacing: 0.17 }
 
   - name: li1

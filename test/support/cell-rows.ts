@@ -68,6 +68,13 @@ export function writeEveryPair(folder, kit, masters = kit.masters) {
     ),
   );
   const pairs = wanted.size;
+  // By edge and by cell: the meetings that it still lacks. Placing it opens the way to them.
+  const lacking = new Map();
+  const tally = (key, by) => {
+    for (const name of key.split(" ", 2)) lacking.set(name, (lacking.get(name) ?? 0) + by);
+  };
+  for (const key of wanted) tally(key, 1);
+  const promise = (cell) => 2 * +(lacking.get(edge(cell, true)) > 0) + +(lacking.get(cell.master.name) > 0);
   const placed = [];
   for (let row = 0, below = []; wanted.size > 0; row++) {
     const own = [];
@@ -83,9 +90,11 @@ export function writeEveryPair(folder, kit, masters = kit.masters) {
       // Rows would never end if wide cells, which fit less often, did not go first.
       const cell = leastBy(allowed, (each) => {
         const gains = meetings(each).map((key, index) => +wanted.has(key) * (index === 0 ? 4 : 1));
-        return -gains.reduce((sum, gain) => sum + gain, 0) - random() * (1 + each.master.width / TAP_DISTANCE);
+        return (
+          -gains.reduce((sum, gain) => sum + gain, promise(each)) - random() * (1 + each.master.width / TAP_DISTANCE)
+        );
       });
-      for (const key of meetings(cell)) wanted.delete(key);
+      for (const key of meetings(cell)) if (wanted.delete(key)) tally(key, -1);
       own.push({ ...cell, x, row });
       if (cell.master === kit.tap) tapped = x;
       x += cell.master.width;

@@ -1,0 +1,89 @@
+/** Writes parasitics as SPEF (IEEE 1481). The capacitances of the cells' own pins are left to their library. */
+import { append, groupBy } from "../model/collections.js";
+import type { Direction } from "../model/library.js";
+import { splitBusBit } from "../model/names.js";
+import { sumOf } from "../model/numbers.js";
+import type { Parasitics } from "../model/parasitics.js";
+
+/** A port, or with `instance` a cell's pin. Names are spelt as in model/names.ts. */
+export interface SpefTerminal {
+  name: string;
+  instance?: { name: string; cell: string };
+  direction: Direction;
+  net: string;
+}
+
+const LETTERS = { input: "I", output: "O", inout: "B" };
+const FEMTO = 1e-15;
+
+/** Only a bus bit's own brackets keep their meaning; the netlist beside it is flat. */
+function spefName(name: string): string {
+  const bit = splitBusBit(name);
+  const escaped = (text: string): string =>
+    text.replace(/\\.|\W/gu, (letter) => (letter[0] === "\\" ? letter : `\\${letter}`));
+  return bit ? `${escaped(bit.bus)}[${bit.index}]` : escaped(name);
+}
+
+const number = (value: number): number => Number(value.toPrecision(5));
+
+/** `terminals` are the first nodes of the network. */
+export function* writeSpef(
+  design: string,
+  terminals: SpefTerminal[],
+  { nets, ground, resistors, couplings }: Parasitics,
+): Generator<string> {
+  yield `*SPEF "IEEE 1481-1999"\n*DESIGN "${design.replace(/["\\]/g, "\\$&")}"\n*DATE ""\n*VENDOR "lcomp"\n*PROGRAM "lcomp"\n*VERSION "1"\n`;
+  yield '*DESIGN_FLOW "NAME_SCOPE LOCAL" "PIN_CAP NONE"\n*DIVIDER /\n*DELIMITER :\n*BUS_DELIMITER []\n';
+  yield "*T_UNIT 1 NS\n*C_UNIT 1 FF\n*R_UNIT 1 OHM\n*L_UNIT 1 HENRY\n";
+  const members = groupBy(nets.keys(), (node) => nets[node]);
+  const indices = new Map<string, number>();
+  const mapped = (name: string): string => {
+    if (!indices.has(name)) indices.set(name, indices.size + 1);
+    return `*${indices.get(name)}`;
+  };
+  const names: string[] = [];
+  for (const own of members.values()) {
+    const net = mapped(spefName(terminals[own[0]].net));
+    for (const [index, node] of own.entries()) {
+      const { name, instance } = terminals[node] ?? {};
+      names[node] =
+        name === undefined
+          ? `${net}:${index}`
+          : instance
+            ? `${mapped(spefName(instance.name.replace(/(?<!\\)[[\]]/g, "\\$&")))}:${spefName(name)}`
+            : spefName(name);
+    }
+  }
+  if (indices.size > 0) yield "\n*NAME_MAP\n";
+  for (const [name, index] of indices) yield `*${index} ${name}\n`;
+  const ports = terminals.filter(({ instance }) => !instance);
+  if (ports.length > 0)
+    yield `\n*PORTS\n${ports.map(({ name, direction }) => `${spefName(name)} ${LETTERS[direction]}\n`).join("")}`;
+
+  const resistorsOf = groupBy(resistors, ([node]) => nets[node]);
+  const couplingsOf = new Map<number, Parasitics["couplings"]>();
+  for (const [a, b, farads] of couplings) {
+    append(couplingsOf, nets[a], [a, b, farads]);
+    append(couplingsOf, nets[b], [b, a, farads]);
+  }
+  const section = (title: string, rows: string[]): string =>
+    rows.length > 0 ? `*${title}\n${rows.map((row, index) => `${index + 1} ${row}\n`).join("")}` : "";
+  for (const [net, own] of members) {
+    const coupled = couplingsOf.get(net) ?? [];
+    const total = sumOf(own, (node) => ground[node]) + sumOf(coupled, ([, , farads]) => farads);
+    yield `\n*D_NET ${mapped(spefName(terminals[own[0]].net))} ${number(total / FEMTO)}\n*CONN\n`;
+    for (const node of own.filter((each) => each < terminals.length)) {
+      const { instance, direction } = terminals[node];
+      yield `*${instance ? "I" : "P"} ${names[node]} ${LETTERS[direction]}${instance ? ` *D ${spefName(instance.cell)}` : ""}\n`;
+    }
+    yield section("CAP", [
+      ...own.filter((node) => ground[node] > 0).map((node) => `${names[node]} ${number(ground[node] / FEMTO)}`),
+      ...coupled.map(([a, b, farads]) => `${names[a]} ${names[b]} ${number(farads / FEMTO)}`),
+    ]);
+    yield section(
+      "RES",
+      (resistorsOf.get(net) ?? []).map(([a, b, ohms]) => `${names[a]} ${names[b]} ${number(ohms)}`),
+    );
+    yield "*END\n";
+  }
+}
