@@ -146,6 +146,7 @@ checkCommand("drc", "check a layout against the design rules").action((path: str
 
 withLibrary(checkCommand("lvs", "compare a layout with a netlist"))
   .argument("<netlist...>", "SPICE, CDL or gate-level Verilog")
+  .option("--ignore-dummies", "leave out devices that can never conduct, on both sides")
   .action((path: string, netlists: string[], flags: Printing) =>
     runReporting(
       flags,

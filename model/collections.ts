@@ -12,7 +12,9 @@ export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V, index: number
 }
 
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  const numbers: number[] = [];
+  for (let index = 0; index + 1 <= count; index++) numbers.push(index);
+  return numbers;
 }
 
 /** Union-find. The smallest member stands for its set, so results do not depend on the order of joins. */

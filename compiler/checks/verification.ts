@@ -19,6 +19,7 @@ export interface VerifyOptions {
   threads?: number;
   /** Labels that join all the nets that have them. */
   global?: string[];
+  ignoreDummies?: boolean;
 }
 
 export class Verification {
@@ -75,7 +76,10 @@ export class Verification {
   }
 
   lvs(schematic: Schematic): LvsResult {
-    const { violations, devices } = compareWithSchematic(this.extraction, schematic, this.diagnostics);
+    const { violations, devices } = compareWithSchematic(this.extraction, schematic, {
+      ...this.options,
+      diagnostics: this.diagnostics,
+    });
     return { violations: [...violations, ...this.softConnections()], devices };
   }
 

@@ -5,6 +5,7 @@ formatVersion: 1
 
 layers:
   core: { gds: [81, 2] }
+  cellOutline: { gds: [236, 0] }
   cellid: { gds: [81, 4] }
   polyshort: { gds: [66, 15] }
   diffres: { gds: [65, 13] }
@@ -86,6 +87,7 @@ layers:
   unfinishedBody: { or: polyBody, not: [plainBody, precisionBody] }
   precisionPoly: { and: [poly, precision] }
   precisionHead: { or: precisionPoly, not: polyres }
+  modelledPoly: { or: [anyGate, precisionHead] }
   resistorPoly: { or: [precisionPoly, plainBody] }
   ordinaryPoly: { or: poly, not: precision }
   unrelatedPoly: { or: ordinaryPoly, apartFrom: plainBody }
@@ -120,9 +122,10 @@ layers:
 
   # Wells
   untappedWell: { or: nwell, apartFrom: nTapContact }
-  thickWell: { or: nwell, touching: hvi }
+  wellUnderHvi: { and: [nwell, hvi] }
+  thickWell: { or: nwell, touching: wellUnderHvi }
   thickWellUncovered: { or: thickWell, not: hvi }
-  thinWell: { or: nwell, apartFrom: hvi }
+  thinWell: { or: nwell, apartFrom: wellUnderHvi }
   outerWell: { or: nwell, apartFrom: dnwell }
   deepInside: { or: dnwell, size: [-1.03] }
   deepRim: { or: dnwell, size: [0.4] }
@@ -192,7 +195,7 @@ rules:
   - { name: nwell.8a, layer: thickWell, spacing: 2, to: thinWell }
   - { name: nwell.9, layer: thickWellUncovered, forbidden: an n-well is only partly under hvi }
   - { name: dnwell.5, layer: deepPDiff, spacing: 0.005, to: shallowPDiff }
-  - { name: hvi.5, layer: hvi, spacing: 0.7, to: thinWell }
+  - { name: hvi.5, layer: hvi, spacing: 0.7, to: thinWell, mayTouch: true }
   - { name: LU.2, layer: nFarFromTap, forbidden: n diffusion is more than 15 um from a tap, needsTaps: true }
   - { name: LU.3, layer: pFarFromTap, forbidden: p diffusion is more than 15 um from a tap, needsTaps: true }
 
@@ -232,6 +235,7 @@ rules:
   - { name: poly.11, layer: gate, rectangle: true }
   - { name: poly.12, layer: strayGate, forbidden: poly lies over a tap }
   - { name: poly.13, layer: source, extension: 0.5, by: gate, at: thickGate }
+  - { name: licon.1c.head, layer: precisionBody, extension: 2.08, by: precisionHead, at: precisionHead }
   - { name: rpm.4, layer: unfinishedBody, forbidden: a precision resistor lacks psdm or npc }
   - { name: rpm.6, layer: precisionPoly, spacing: 0.525, to: nActive }
   - { name: rpm.8, layer: headWithoutSlot, forbidden: poly under a resistor's implant has no slot contact }
@@ -282,7 +286,8 @@ rules:
 
 extraction:
   substrate: VSUBS
-  wells: [dnwell, nwell, innerWell, cutSubstrate]
+  # From the top down.
+  wells: [nwell, innerWell, dnwell, cutSubstrate]
   diffusions: [nSource, pSource, nWellTap, pTap, substrateTap]
   # From the bottom up.
   wiring:
@@ -463,7 +468,7 @@ parasitics:
     { licon1: 185, mcon: 9.3, via: 4.5, via2: 3.41, wireVia3: 3.41, plateVia3: 4.5, wireVia4: 0.38, plateVia4: 3.41 }
   wires:
     - layer: polyWire
-      except: anyGate
+      except: modelledPoly
       sheet: 48.2
       sidewall: [16, 0]
       over: { substrate: [106.13, 55.27] }

@@ -32,12 +32,7 @@ export function extractAlone(unit: Unit, { scene, deck }: Extraction): Extractio
 }
 
 /** Whether, in every copy, each pin is one net and nothing outside reaches the devices but through the pins. */
-export function isUsedByPins(
-  extraction: Extraction,
-  copies: number[],
-  pins: number[][],
-  reached: ReadonlySet<number>,
-): boolean {
+export function isUsedByPins(extraction: Extraction, copies: number[], pins: number[][], reached: Uint8Array): boolean {
   const part = extraction.parts[copies[0]];
   const alone = new DisjointSets(part.groupCount + 1);
   const groupOf = (node: number): number => (node === SUBSTRATE ? part.groupCount : part.groupOf[node]);
@@ -55,11 +50,14 @@ export function isUsedByPins(
     (instance) =>
       pins.every((nodes) =>
         nodes.every((node) => extraction.netIn(instance, node) === extraction.netIn(instance, nodes[0])),
-      ) && !inner.some((node) => reached.has(extraction.nodeIn(instance, node))),
+      ) && !inner.some((node) => reached[extraction.nodeIn(instance, node)]),
   );
 }
 
-/** The nodes of instances that something outside them touches or names. */
-export function reachedNodes({ outerLinks, labels }: Extraction): Set<number> {
-  return new Set([...outerLinks, ...labels.flatMap(({ node, isPort }) => (isPort ? node : []))]);
+/** By node, whether something outside its instance touches or names it. */
+export function reachedNodes({ outerLinks, labels, firstNode }: Extraction): Uint8Array {
+  const reached = new Uint8Array(firstNode[firstNode.length - 1]);
+  for (const node of outerLinks) reached[node] = 1;
+  for (const { node, isPort } of labels) if (isPort) reached[node] = 1;
+  return reached;
 }

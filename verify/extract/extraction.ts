@@ -40,6 +40,7 @@ export class Extraction {
   readonly outerLinks: number[] = [];
   readonly labels: NetLabel[];
   readonly netCount: number;
+  readonly groupCount: number;
   private readonly firstGroup: Int32Array;
   /** By group: the least of those that wires join it to, and its net, which wells and the substrate hold together too. */
   private readonly wired: Int32Array;
@@ -100,6 +101,7 @@ export class Extraction {
     for (let group = 0; group < groups; group++)
       this.nets[group] = sets.find(group) === group ? count++ : this.nets[sets.find(group)];
     this.netCount = count;
+    this.groupCount = groups;
   }
 
   /** The number that a part's node has in one instance. */
@@ -166,7 +168,7 @@ export class Extraction {
     for (let at = 0, links = this.outerLinks; at < links.length; at += 2) visit(links[at], links[at + 1]);
   }
 
-  private groupIn(instance: number, node: number): number {
+  groupIn(instance: number, node: number): number {
     return node === SUBSTRATE ? 0 : this.firstGroup[instance] + this.parts[instance].groupOf[node];
   }
 

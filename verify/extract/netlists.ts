@@ -130,7 +130,10 @@ export function extractedNetlist(
   const labels =
     pins?.map(({ text }) => extraction.labels.find((label) => label.text === text) as NetLabel) ?? portsOf(extraction);
   const ports = labels.map(({ node }) => nameOf(extraction.netOf(node)));
-  return [...subcircuits, { name: spiceNames([scene.layout.name])[0], ports, parameters: [], elements }];
+  return [
+    ...new Map(subcircuits.map((own) => [own.name, own])).values(),
+    { name: spiceNames([scene.layout.name])[0], ports, parameters: [], elements },
+  ];
 }
 
 /** For an extraction with no instances. `portOrder` makes it a stand-in for the subcircuit that it was built from. */

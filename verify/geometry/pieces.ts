@@ -15,15 +15,19 @@ export const NO_PIECES: Pieces = new Float64Array(0);
 export const countOf = (pieces: Pieces): number => pieces.length / STRIDE;
 
 export class PieceList {
-  data = new Float64Array(8 * STRIDE);
+  data = NO_PIECES;
   length = 0;
 
+  /** Makes room for so many more. */
+  reserve(count: number): void {
+    if (this.length + count * STRIDE <= this.data.length) return;
+    const larger = new Float64Array(Math.max(2 * this.length, this.length + count * STRIDE));
+    if (this.length > 0) larger.set(this.data);
+    this.data = larger;
+  }
+
   push(x0: number, y0: number, x1: number, y1: number, left = 0, right = 0): void {
-    if (this.length === this.data.length) {
-      const larger = new Float64Array(2 * this.length);
-      larger.set(this.data);
-      this.data = larger;
-    }
+    if (this.length === this.data.length) this.reserve(8);
     const { data, length: at } = this;
     data[at] = x0;
     data[at + 1] = y0;
@@ -52,7 +56,7 @@ export class PieceList {
   }
 
   done(): Pieces {
-    return this.length === 0 ? NO_PIECES : this.data.slice(0, this.length);
+    return this.length === 0 ? NO_PIECES : this.data.subarray(0, this.length);
   }
 }
 

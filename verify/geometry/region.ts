@@ -2,6 +2,7 @@
 import { DisjointSets } from "../../model/collections.js";
 import type { Rect } from "../../model/geometry.js";
 import { Bins } from "./bins.js";
+import { orderBy } from "./order.js";
 import {
   areaOfPiece,
   areaWithin,
@@ -15,7 +16,7 @@ import {
   rightAt,
   STRIDE,
 } from "./pieces.js";
-import { orderBy, Scanline } from "./scanline.js";
+import { Scanline } from "./scanline.js";
 
 /** Where one piece stands on another, in the order of height and then of x. */
 export interface Seams {
@@ -173,6 +174,7 @@ function findEdges(pieces: Pieces, seams: Seams): Boundary {
   const edges = new PieceList();
   const pieceOfEdge: number[] = [];
   const count = countOf(pieces);
+  edges.reserve(4 * count);
   for (const [field, normal, owners] of [[1, -1, seams.upper] as const, [3, 1, seams.lower] as const]) {
     // How far along each piece's bottom, or top, has been dealt with.
     const reached = new Float64Array(count);

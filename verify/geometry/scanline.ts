@@ -4,6 +4,7 @@
  * 45-degree edges exactly. It costs the number of distinct heights times the edges that cross each.
  */
 import type { Point } from "../../model/geometry.js";
+import { orderBy } from "./order.js";
 import { countOf, EPSILON, leftAt, NO_PIECES, PieceList, type Pieces, rightAt, STRIDE } from "./pieces.js";
 
 /** Truth tables: bit (inFirst + 2 * inSecond) tells whether a point is kept. */
@@ -15,25 +16,6 @@ export const XOR = 0b0110;
 export const SECOND = 1 << 16;
 
 const toHalves = (value: number): number => Math.round(2 * value) / 2;
-
-/** The indices of rows of STRIDE numbers, ordered by one field and then by another, to the nearest half. */
-export function orderBy(rows: Float64Array, count: number, major: number, minor: number): Int32Array {
-  const keys = new Float64Array(count);
-  let order = new Int32Array(count);
-  for (let index = 0; index < count; index++) order[index] = index;
-  for (const field of [minor, major]) {
-    let least = Infinity;
-    for (let index = 0; index < count; index++) least = Math.min(least, rows[index * STRIDE + field]);
-    // A native sort of packed numbers is several times as fast as one with a comparator.
-    for (let rank = 0; rank < count; rank++)
-      keys[rank] = Math.round(2 * (rows[order[rank] * STRIDE + field] - least)) * count + rank;
-    keys.sort();
-    const next = new Int32Array(count);
-    for (let rank = 0; rank < count; rank++) next[rank] = order[keys[rank] - Math.floor(keys[rank] / count) * count];
-    order = next;
-  }
-  return order;
-}
 
 export class Scanline {
   /** Rows of x at the bottom, bottom, top, slope and weight. */
@@ -53,6 +35,7 @@ export class Scanline {
   }
 
   addPieces(pieces: Pieces, weight = 1): this {
+    this.edges.reserve(2 * countOf(pieces));
     for (let id = 0; id < countOf(pieces); id++) {
       const at = id * STRIDE;
       const y0 = pieces[at + 1];
@@ -172,6 +155,7 @@ class Spans {
 
   constructor(most: number) {
     [this.below, this.current] = [new Int32Array(most), new Int32Array(most)];
+    this.pieces.reserve(most >> 1);
   }
 
   add(left: number, right: number, leftSlope: number, rightSlope: number, y: number, top: number): void {

@@ -1,16 +1,25 @@
 /** Flattens a schematic and an extraction to circuits, down to the cells that are compared whole. */
 import { DisjointSets } from "../../model/collections.js";
-import { boundsOfPoints, centreOf, grow, invert, transformPoint, transformRect } from "../../model/geometry.js";
+import {
+  boundsOfPoints,
+  centreOf,
+  grow,
+  invert,
+  type Rect,
+  transformPoint,
+  transformRect,
+} from "../../model/geometry.js";
 import { comparable } from "../../model/names.js";
 import type { DeviceClass } from "../../model/rule-deck.js";
 import type { Schematic } from "../../model/schematic.js";
 import type { Extraction } from "../extract/extraction.js";
 import { Bins } from "../geometry/bins.js";
-import { boxOf, piecesOfRects } from "../geometry/pieces.js";
+import { piecesOfRects } from "../geometry/pieces.js";
+import type { Placed } from "../scene/flatten.js";
 import { type Circuit, type Component, SIZELESS } from "./circuit.js";
 
 /** How a kind of cell takes part: not at all, or as one component with these pins. Any other is taken apart. */
-export type Treatments = Map<string, "ignored" | { pins: string[]; nodes: number[] }>;
+export type Treatments = Map<string, "ignored" | { pins: string[]; copies: [copy: Placed, nodes: number[]][] }>;
 
 function joined(components: Component[], names: Circuit["names"], sets: DisjointSets): Circuit {
   for (const { nets } of components) for (let pin = 0; pin < nets.length; pin++) nets[pin] = sets.find(nets[pin]);
@@ -101,48 +110,41 @@ export function layoutCircuit(extraction: Extraction, treatments: Treatments): C
   const components: Component[] = [];
   const names: Circuit["names"] = Array.from({ length: extraction.netCount });
   const sets = new DisjointSets(extraction.netCount);
-  const ignored = scene.layout.dissolved.filter(
-    ({ cell }) => treatments.get(scene.layout.cells[cell].name.toLowerCase()) === "ignored",
-  );
-  const bins = new Bins(piecesOfRects(ignored.map((copy) => transformRect(scene.units[copy.cell].bounds, copy))));
-
-  for (const [instance, { devices }] of parts.entries()) {
-    const model = scene.poses[instance]?.unit.shapes.name.toLowerCase();
-    const treatment = treatments.get(model);
-    const onNodes = (own: number[]): Pick<Component, "nets" | "nodes"> => ({
-      nets: own.map((node) => extraction.netIn(instance, node)),
-      nodes: own.map((node) => extraction.nodeIn(instance, node)),
-    });
-    if (treatment && treatment !== "ignored")
+  const isClosed = ({ cell }: Placed): boolean => treatments.has(scene.layout.cells[cell].name.toLowerCase());
+  const boundsOf = (copy: Placed): Rect => transformRect(scene.units[copy.cell].bounds, copy);
+  const onNodes = (nodes: number[]): Pick<Component, "nets" | "nodes"> => ({
+    nets: nodes.map((node) => extraction.netOf(node)),
+    nodes,
+  });
+  for (const [model, treatment] of treatments) {
+    if (treatment === "ignored") continue;
+    for (const [copy, nodes] of treatment.copies)
       components.push({
         kind: "cell",
         model,
         name: "",
-        ...onNodes(treatment.nodes),
+        ...onNodes(nodes),
         pins: treatment.pins,
         ...SIZELESS,
-        where: boxOf(scene.boxes, instance),
+        where: boundsOf(copy),
       });
-    for (const { type, box, terminals, width, length } of treatment ? [] : devices) {
+  }
+
+  const closed = scene.layout.dissolved.filter(isClosed);
+  const bins = new Bins(piecesOfRects(closed.map(boundsOf)));
+  for (const [instance, { devices }] of parts.entries()) {
+    if (instance < extraction.loose && isClosed(scene.placed[instance])) continue;
+    for (const { type, box, terminals, width, length } of devices) {
       const where = transformRect(box, extraction.transformOf(instance));
-      const isOfIgnoredCell = bins.search(where).some((id) => {
-        const { x, y } = transformPoint(centreOf(where), invert(ignored[id]));
-        return scene.units[ignored[id].cell].view.region(type.body).holds(x, y);
+      const isOfClosedCell = bins.search(where).some((id) => {
+        const { x, y } = transformPoint(centreOf(where), invert(closed[id]));
+        return scene.units[closed[id].cell].view.region(type.body).holds(x, y);
       });
-      const own = onNodes(compared(type, terminals));
-      if (type.kind === "short") sets.join(own.nets[0], own.nets[1]);
-      else if (!isOfIgnoredCell)
-        components.push({
-          kind: type.kind,
-          model: type.model,
-          name: "",
-          ...own,
-          width,
-          length,
-          copies: 1,
-          lengthSlack: type.lengthSlack,
-          where,
-        });
+      if (isOfClosedCell) continue;
+      const own = onNodes(compared(type, terminals).map((node) => extraction.nodeIn(instance, node)));
+      const { kind, model, lengthSlack } = type;
+      if (kind === "short") sets.join(own.nets[0], own.nets[1]);
+      else components.push({ kind, model, name: "", ...own, width, length, copies: 1, lengthSlack, where });
     }
   }
   const seen = new Set<string>();

@@ -8,10 +8,10 @@ import type { Schematic } from "../../model/schematic.js";
 import type { Extraction } from "../extract/extraction.js";
 import { type Circuit, type Component, isDummy } from "./circuit.js";
 import { layoutCircuit, schematicCircuit, type Treatments } from "./circuits.js";
-import { Explainer } from "./explain.js";
+import { type Comparison, Explainer } from "./explain.js";
 import { matchExactly } from "./match.js";
 import { matchNearly } from "./near-match.js";
-import { reduce } from "./reduce.js";
+import { type Element, reduce } from "./reduce.js";
 import { isTrusted, treatmentsOf } from "./whole-cells.js";
 
 export interface LvsResult {
@@ -20,85 +20,116 @@ export interface LvsResult {
   devices: { layout: number; netlist: number };
 }
 
-export function compareWithSchematic(
-  extraction: Extraction,
-  schematic: Schematic,
-  diagnostics: Diagnostics,
-): LvsResult {
-  const matchesAlone = (cell: Extraction, block: Schematic): boolean =>
-    compare(cell, block, new Map(), new Diagnostics()).violations.length === 0;
-  const treatments = treatmentsOf(extraction, schematic, matchesAlone);
-  const result = compare(extraction, schematic, treatments, diagnostics);
-  if (result.violations.length === 0 || result.uneven.length === 0) return result;
-  // Some copies of a cell may have been flattened in the layout, or in the netlist.
-  for (const model of result.uneven) treatments.delete(model);
-  const flatter = compare(extraction, schematic, treatments, diagnostics, false);
-  return flatter.violations.length === 0 ? flatter : result;
+export interface LvsOptions {
+  diagnostics: Diagnostics;
+  /** Otherwise they count for each model of which the netlist has any. */
+  ignoreDummies?: boolean;
 }
 
-function compare(
-  extraction: Extraction,
-  schematic: Schematic,
-  treatments: Treatments,
-  diagnostics: Diagnostics,
-  explains = true,
-): LvsResult & { uneven: string[] } {
-  const layout = layoutCircuit(extraction, treatments);
-  const netlist = schematicCircuit(schematic, treatments);
-  const joinsStacks = [...netlist.expanded].some((name) => matchesAny(extraction.deck.libraryCells, name));
-  const unlabelled = keepCommonPorts(layout, netlist, schematic, extraction, diagnostics);
-  dropBulks(layout, netlist);
-  if (isTrusted(schematic, extraction.deck)) {
-    diagnostics.note(
-      "black-box",
-      `the netlist of ${schematic.name} does not tell its devices, so only its pins are compared`,
+export function compareWithSchematic(extraction: Extraction, schematic: Schematic, options: LvsOptions): LvsResult {
+  const quiet = { ...options, diagnostics: new Diagnostics() };
+  const matchesAlone = (cell: Extraction, block: Schematic): boolean =>
+    new Comparer(cell, block, new Map(), quiet).matches();
+  const treatments = treatmentsOf(extraction, schematic, matchesAlone);
+  const comparer = new Comparer(extraction, schematic, treatments, options);
+  if (comparer.matches()) return comparer.result();
+
+  // Some copies of a cell may have been flattened in the layout, or in the netlist.
+  const uneven = comparer.unevenCells();
+  const fewer = new Map([...treatments].filter(([model]) => !uneven.includes(model)));
+  const flatter = uneven.length > 0 ? new Comparer(extraction, schematic, fewer, quiet) : undefined;
+  if (flatter?.matches()) return flatter.result();
+  if (
+    comparer.hasDummies &&
+    new Comparer(extraction, schematic, treatments, { ...quiet, ignoreDummies: true }).matches()
+  )
+    options.diagnostics.note("dummies", "only dummy devices differ", {
+      hint: "to leave them out, add --ignore-dummies",
+    });
+  return comparer.result();
+}
+
+class Comparer {
+  readonly hasDummies: boolean;
+  private readonly sides: Comparison;
+  private readonly joinsStacks: boolean;
+  private readonly unlabelled: string[];
+  /** Undefined if the structures differ. */
+  private readonly wrongSizes?: Violation[];
+
+  constructor(
+    extraction: Extraction,
+    private readonly schematic: Schematic,
+    treatments: Treatments,
+    { diagnostics, ignoreDummies }: LvsOptions,
+  ) {
+    const layout = layoutCircuit(extraction, treatments);
+    const netlist = schematicCircuit(schematic, treatments);
+    this.joinsStacks = [...netlist.expanded].some((name) => matchesAny(extraction.deck.libraryCells, name));
+    this.unlabelled = keepCommonPorts(layout, netlist, schematic, extraction, diagnostics);
+    dropBulks(layout, netlist);
+    if (isTrusted(schematic, extraction.deck)) {
+      diagnostics.note(
+        "black-box",
+        `the netlist of ${schematic.name} does not tell its devices, so only its pins are compared`,
+      );
+      for (const circuit of [layout, netlist])
+        circuit.components = circuit.components.filter(({ kind }) => kind === "port");
+    }
+
+    const withDummies = new Set(ignoreDummies ? [] : netlist.components.filter(isDummy).map(({ model }) => model));
+    const counts = (component: Component): boolean => !isDummy(component) || withDummies.has(component.model);
+    const [drawn, wanted] = [layout, netlist].map(({ components }) =>
+      reduce(components.filter(counts), this.joinsStacks),
     );
-    for (const circuit of [layout, netlist])
-      circuit.components = circuit.components.filter(({ kind }) => kind === "port");
+    this.hasDummies = withDummies.size > 0;
+    this.sides = { extraction, layout, netlist, drawn, wanted };
+    const pairs = matchExactly(drawn, wanted, { sizes: true, portNames: true });
+    this.wrongSizes = pairs && new Explainer(this.sides).sizes(pairs);
+    const left = layout.components.filter((component) => !counts(component)).length;
+    if (pairs && left > 0) diagnostics.note("dummies", `dummy devices of the layout that are not compared: ${left}`);
   }
 
-  const withDummies = new Set(netlist.components.filter(isDummy).map(({ model }) => model));
-  const needed = layout.components.filter((component) => !isDummy(component) || withDummies.has(component.model));
-  const [drawn, wanted] = [needed, netlist.components].map((components) => reduce(components, joinsStacks));
-  const explainer = new Explainer({ extraction, layout, netlist, drawn, wanted });
-  const exact = matchExactly(drawn, wanted, { sizes: true, portNames: true });
-  const differences = (): Violation[] => {
-    if (exact) return explainer.sizes(exact);
-    const near =
-      explains &&
-      (matchExactly(drawn, wanted, { sizes: false, portNames: true }) ??
-        matchExactly(drawn, wanted, { sizes: true, portNames: false }));
-    // A short can make a dummy of a device that is not meant as one.
-    const all = explains && !near ? reduce(layout.components, joinsStacks) : [];
-    const told = near
-      ? explainer.sizes(near)
-      : explains
-        ? new Explainer({ extraction, layout, netlist, drawn: all, wanted }).all(matchNearly(all, wanted))
-        : [];
-    return told.length > 0
-      ? told
-      : [explainer.mismatch("structure", `the layout is not wired as ${schematic.name} is`)];
-  };
-  const dummies = layout.components.length - needed.length;
-  if (exact && dummies > 0)
-    diagnostics.note(
-      "dummies",
-      `the layout has ${dummies} dummy ${dummies === 1 ? "device" : "devices"} that the netlist leaves out`,
-    );
+  matches(): boolean {
+    return this.wrongSizes?.length === 0 && this.unlabelled.length === 0;
+  }
 
-  const [drawnCells, wantedCells] = [layout, netlist].map(({ components }) =>
-    groupBy(
-      components.filter(({ kind }) => kind === "cell"),
-      ({ model }) => model,
-    ),
-  );
-  const copies = (components: Component[] = []): number => sumOf(components, (component) => component.copies);
-  const count = (elements: { kind: string }[]): number => elements.filter(({ kind }) => kind !== "port").length;
-  return {
-    violations: [...unlabelled.map((message) => explainer.mismatch("label", message)), ...differences()],
-    devices: { layout: count(drawn), netlist: count(wanted) },
-    uneven: [...drawnCells.keys()].filter((model) => copies(drawnCells.get(model)) !== copies(wantedCells.get(model))),
-  };
+  /** The whole cells of which the two sides have different numbers. */
+  unevenCells(): string[] {
+    const [drawn, wanted] = [this.sides.drawn, this.sides.wanted].map((elements) =>
+      groupBy(
+        elements.filter(({ kind }) => kind === "cell"),
+        ({ model }) => model,
+      ),
+    );
+    const copies = (elements: Element[] = []): number => sumOf(elements, ({ amount }) => amount);
+    return [...new Set([...drawn.keys(), ...wanted.keys()])].filter(
+      (model) => copies(drawn.get(model)) !== copies(wanted.get(model)),
+    );
+  }
+
+  result(): LvsResult {
+    const explainer = new Explainer(this.sides);
+    const differences = this.wrongSizes ?? this.explain();
+    if (!this.wrongSizes && differences.length === 0)
+      differences.push(explainer.mismatch("structure", `the layout is not wired as ${this.schematic.name} is`));
+    const count = (elements: Element[]): number => elements.filter(({ kind }) => kind !== "port").length;
+    return {
+      violations: [...this.unlabelled.map((message) => explainer.mismatch("label", message)), ...differences],
+      devices: { layout: count(this.sides.drawn), netlist: count(this.sides.wanted) },
+    };
+  }
+
+  private explain(): Violation[] {
+    const { layout, drawn, wanted } = this.sides;
+    const near =
+      matchExactly(drawn, wanted, { sizes: false, portNames: true }) ??
+      matchExactly(drawn, wanted, { sizes: true, portNames: false });
+    if (near) return new Explainer(this.sides).sizes(near);
+    // A short can make a dummy of a device that is not meant as one.
+    const all = reduce(layout.components, this.joinsStacks);
+    return new Explainer({ ...this.sides, drawn: all }).all(matchNearly(all, wanted));
+  }
 }
 
 /** Returns a message for each port that needs a label and has none. */

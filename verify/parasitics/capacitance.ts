@@ -3,13 +3,13 @@
  * the same layer, and by fringe from each edge to the layers below and above. The share of an edge's fringe that ends
  * within a distance d is (2/pi) atan(k d), with k in step with the capacitance by area; a neighbour takes the rest.
  */
-import { subtract } from "../../model/geometry.js";
+import { centreOf, subtract } from "../../model/geometry.js";
 import { SUBSTRATE, type WireModel } from "../../model/rule-deck.js";
 import type { Extraction } from "../extract/extraction.js";
 import { areaOfPiece, areaWithin, boxOf, STRIDE } from "../geometry/pieces.js";
 import { type ConductorTable, tableOf } from "./conductor-table.js";
 
-/** Nodes are those of the loose part. `other` is NO_WIRE where the other side is the substrate or inside a cell. */
+/** From a loose node to a site as the conductor tables number them, or to NO_WIRE for the substrate. */
 export type AddCapacitance = (node: number, other: number, attofarads: number) => void;
 export const NO_WIRE = -1;
 
@@ -68,6 +68,8 @@ class LayerCapacitance {
   /** The piece in hand. */
   private node = 0;
   private net = 0;
+  /** The well under its middle. */
+  private well = NO_WIRE;
 
   constructor(
     private readonly extraction: Extraction,
@@ -87,9 +89,12 @@ class LayerCapacitance {
     const { extraction, wire, own, micron } = this;
     const region = extraction.scene.loose.region(wire.layer);
     const excepted = wire.except === undefined ? undefined : extraction.scene.loose.region(wire.except);
+    const loose = extraction.parts[extraction.loose];
+    const wells = extraction.deck.wells.filter((well) => loose.view.region(well).count > 0);
     const take = (id: number): boolean => {
       this.node = this.first[wire.layer] + id;
       this.net = own.table.nets[id];
+      if (wells.length > 0) this.well = Math.max(NO_WIRE, loose.nodeAt(wells, centreOf(boxOf(region.pieces, id))));
       return this.isWanted(this.net);
     };
     for (let id = 0; id < region.count; id++)
@@ -102,7 +107,7 @@ class LayerCapacitance {
       const [nx, ny] = [edges[edge * STRIDE + 4], edges[edge * STRIDE + 5]];
       const length = Math.hypot(box.x1 - box.x0, box.y1 - box.y0);
       if (length < SHORTEST_SEARCHED * micron || (nx !== 0 && ny !== 0)) {
-        this.add(this.node, NO_WIRE, (this.substrate[1] * length) / micron / 2);
+        this.addToBulk((this.substrate[1] * length) / micron / 2);
         continue;
       }
       const axis = nx === 0 ? 1 : 0;
@@ -129,9 +134,14 @@ class LayerCapacitance {
     }
   }
 
-  private couple({ layer, table }: Neighbour, id: number, attofarads: number): void {
-    if (table.nets[id] !== this.net)
-      this.add(this.node, id < table.looseCount ? this.first[layer] + id : NO_WIRE, attofarads);
+  private addToBulk(attofarads: number): void {
+    const { extraction, well } = this;
+    if (well === NO_WIRE || extraction.netIn(extraction.loose, well) !== this.net)
+      this.add(this.node, well, attofarads);
+  }
+
+  private couple({ table }: Neighbour, id: number, attofarads: number): void {
+    if (table.nets[id] !== this.net) this.add(this.node, table.sites[id], attofarads);
   }
 
   /** Each layer hides those beneath it, by the share that it covers. */
@@ -150,7 +160,7 @@ class LayerCapacitance {
       }
       open *= Math.max(0, 1 - covered);
     }
-    this.add(this.node, NO_WIRE, open * this.substrate[0]);
+    this.addToBulk(open * this.substrate[0]);
     // An overlap is counted from above, but no one looks down from a cell's wire or from a net that is not wanted.
     for (const layer of this.above.slice(0, 1)) {
       const { bins, pieces, nets, looseCount } = layer.table;
@@ -244,6 +254,6 @@ class LayerCapacitance {
         open *= Math.max(0, 1 - covered);
       }
     }
-    if (ground > 0) this.add(this.node, NO_WIRE, ground);
+    if (ground > 0) this.addToBulk(ground);
   }
 }

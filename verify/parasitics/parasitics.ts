@@ -26,7 +26,7 @@ export function findParasitics(
   const vertices = buildResistors(extraction, terminals, isWanted, network);
 
   const grounded = new Float64Array(vertices.length);
-  const nets = Int32Array.from(vertices, ([vertex]) => network.nets[vertex] ?? -1);
+  const nets = new Int32Array(vertices.length).map((_, site) => network.nets[vertices[site]?.[0] ?? -1] ?? -1);
   /** All that couples two nets is placed where the largest share of it is. */
   const pairs = new Map<number, { sum: number; most: number; a: number; b: number }>();
   findCapacitances(extraction, isWanted, (a, b, value) => {
@@ -41,14 +41,14 @@ export function findParasitics(
   });
   for (const { sum, a, b } of pairs.values())
     for (const node of sum < leastCoupling ? [a, b] : []) grounded[node] += sum;
-  for (const [node, own] of vertices.entries())
+  for (const [node, own = []] of vertices.entries())
     for (const vertex of own) network.charges[vertex] += grounded[node] / own.length;
   network.shrink(terminals.length, mostNeighbours);
 
   const survivors = [...network.links.keys()].filter((vertex) => network.links[vertex]);
   const numbers = new Int32Array(network.links.length);
   for (const [number, vertex] of survivors.entries()) numbers[vertex] = number;
-  const numberOf = (node: number): number => numbers[network.survivorOf(vertices[node][0])];
+  const numberOf = (node: number): number => numbers[network.survivorOf(vertices[node]?.[0] as number)];
   return {
     nets: survivors.map((vertex) => network.nets[vertex]),
     ground: survivors.map((vertex) => network.charges[vertex] * ATTO),

@@ -20,13 +20,13 @@ const LEAST_OHMS = 1e-3;
 /** Across a piece with more taps than this, such as a plate under an array of vias, current flows side by side. */
 const MOST_TAPS_IN_TURN = 4;
 
-/** The terminals become the network's first vertices. Returns the vertices of each loose node. */
+/** The terminals become the network's first vertices. Returns the vertices of each site that has any. */
 export function buildResistors(
   extraction: Extraction,
   terminals: Terminal[],
   isWanted: (net: number) => boolean,
   network: Network,
-): number[][] {
+): (number[] | undefined)[] {
   const { deck, loose, firstNode } = extraction;
   const part = extraction.parts[loose];
   const base = firstNode[loose];
@@ -46,7 +46,7 @@ export function buildResistors(
   /** Diffusion, plates and the inside of a cell are taken to have no resistance. */
   const ideals = new Map<number, number>();
   const idealOf = (node: number, vertex?: number): number => {
-    const key = node >= base ? node : -extraction.groupOf(node);
+    const key = node >= base ? node - base : part.layerOf.length + extraction.groupOf(node);
     if (!ideals.has(key)) ideals.set(key, vertex ?? network.add(extraction.netOf(node)));
     return ideals.get(key) as number;
   };
@@ -81,13 +81,15 @@ export function buildResistors(
     }
   }
   joinTheRest(network);
-  return taps.map((own, node) =>
-    own.length > 0
-      ? own.map(({ vertex }) => vertex)
-      : ideals.has(base + node)
-        ? [ideals.get(base + node) as number]
-        : [],
-  );
+  const firstTerminals = new Map(terminals.map((_, vertex) => [network.nets[vertex], vertex] as const).reverse());
+  const sites: (number[] | undefined)[] = Array.from({ length: taps.length + extraction.groupCount });
+  for (const [site, vertex] of ideals) sites[site] = [vertex];
+  for (const [node, own] of taps.entries()) {
+    const terminal = isWell(base + node) ? firstTerminals.get(extraction.netIn(loose, node)) : undefined;
+    if (terminal !== undefined) sites[node] = [terminal];
+    else if (own.length > 0) sites[node] = own.map(({ vertex }) => vertex);
+  }
+  return sites;
 }
 
 function chain(taps: Tap[], box: Rect, sheet: number, network: Network): void {

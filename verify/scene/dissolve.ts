@@ -6,7 +6,7 @@ import type { Diagnostics } from "../../model/diagnostics.js";
 import type { LayoutCell } from "../../model/layout.js";
 import type { DeckLayer, RuleDeck } from "../../model/rule-deck.js";
 import { meet } from "../geometry/operations.js";
-import { APART, boxOf, contactOf, OVERLAPPING } from "../geometry/pieces.js";
+import { APART, boxOf, contactOf, OVERLAPPING, piecesOfRects } from "../geometry/pieces.js";
 import type { Region } from "../geometry/region.js";
 import { addPlaced, type FlatLayout, flatten } from "./flatten.js";
 import { traitsOf } from "./layers.js";
@@ -31,7 +31,30 @@ export function sceneOf(cells: readonly LayoutCell[], top: string, deck: RuleDec
       shaping.some((layer) => drawn[layer].length > 0) && deck.flatLayers.every((layer) => drawn[layer].length === 0),
     diagnostics,
   });
-  return new Scene(layout, layers);
+  return withBlankets(
+    new Scene(layout, layers),
+    shaping.filter((layer) => !deck.deviceLayers.includes(layer)),
+  );
+}
+
+/** An instance that lies wholly under a loose layer, such as a deep well, becomes one of a cell that has that layer. */
+function withBlankets(scene: Scene, qualifiers: number[]): Scene {
+  const { layout, loose, units } = scene;
+  const blankets = layout.placed.length > 0 ? qualifiers.filter((layer) => layout.drawn[layer].length > 0) : [];
+  const cells = [...layout.cells];
+  const variants = new Map<string, number>();
+  const placed = layout.placed.map((copy, instance) => {
+    const over = blankets.filter((layer) => loose.region(layer).covers(boxOf(scene.boxes, instance)));
+    if (over.length === 0) return copy;
+    const key = `${copy.cell} ${over}`;
+    if (!variants.has(key)) {
+      const { shapes, bounds } = units[copy.cell];
+      const drawn = shapes.drawn.map((pieces, layer) => (over.includes(layer) ? piecesOfRects([bounds]) : pieces));
+      variants.set(key, cells.push({ ...shapes, drawn }) - 1);
+    }
+    return { ...copy, cell: variants.get(key) as number };
+  });
+  return variants.size > 0 ? new Scene({ ...layout, cells, placed }, scene.layers, undefined, loose) : scene;
 }
 
 /** With the further layers that they need: all the matter of devices, and that outside each layer that qualifies it. */
@@ -88,8 +111,17 @@ export function separated(scene: Scene, deck: RuleDeck): Scene {
           disturbed[instance] = 1;
     }
   }
-  for (const region of deck.flatLayers.map((layer) => loose.region(layer)).filter(({ count }) => count > 0))
-    for (const instance of placed.keys()) if (region.areaIn(boxOf(scene.boxes, instance)) > 0) disturbed[instance] = 1;
+  const extracted = [...deck.conductors, ...deck.devices.map(({ body }) => body)].map(
+    (layer) => scene.layers[layer].sources,
+  );
+  for (const layer of deck.flatLayers.filter((each) => loose.region(each).count > 0)) {
+    const affected = [...new Set(extracted.filter((sources) => sources.includes(layer)).flat())];
+    for (const [instance, { unit }] of poses.entries()) {
+      const { drawn } = unit.shapes;
+      if (drawn[layer].length > 0 || affected.every((own) => drawn[own].length === 0)) continue;
+      if (loose.region(layer).areaIn(boxOf(scene.boxes, instance)) > 0) disturbed[instance] = 1;
+    }
+  }
   return dissolved(scene, (instance) => disturbed[instance] === 1);
 }
 
