@@ -514,7 +514,6 @@ parasitics:
         met1Wire: [15.03, 42.56, 16.42]
         met2Wire: [20.33, 46.38, 22.33]
         met3Wire: [84.03, 70.52, 42.64]
-        capm: [0, 0]
     - layer: met5Wire
       sheet: 0.029
       sidewall: [155, 0.5]
@@ -527,4 +526,3 @@ parasitics:
         met2Wire: [11.34, 45.59, 15.69]
         met3Wire: [19.63, 54.15, 27.84]
         met4Wire: [68.33, 82.82, 46.98]
-        cap2m: [0, 0]

@@ -2,7 +2,7 @@
 import { groupBy, range } from "../../model/collections.js";
 import { type Diagnostics, listSome } from "../../model/diagnostics.js";
 import type { Violation } from "../../model/findings.js";
-import { centreOf, contains, invert, type Rect, touches, transformRect } from "../../model/geometry.js";
+import { boundsOf, centreOf, contains, invert, type Rect, touches, transformRect } from "../../model/geometry.js";
 import { matchesAny } from "../../model/names.js";
 import { sumOf } from "../../model/numbers.js";
 import { layersOfRule, type Rule, type RuleDeck } from "../../model/rule-deck.js";
@@ -52,7 +52,10 @@ export function startDrc(
         const rule = deck.rules[index];
         const found = clustersOf(markers.get(index) as Rect[]).map(({ box }) => {
           const isOwn = ({ copy, local }: Within): boolean =>
-            checker.violationsAlone(scene.units[copy.cell], index).some((alone) => touches(alone, local));
+            contains(
+              boundsOf(checker.violationsAlone(scene.units[copy.cell], index).filter((alone) => touches(alone, local))),
+              local,
+            );
           return { box, within: copies?.around(box).find(isOwn) };
         });
         return describe(found, rule, scene, deck, diagnostics);
@@ -91,12 +94,12 @@ interface Within {
   local: Rect;
 }
 
-/** Finds the instances, whole or dissolved, that a box lies in. */
+/** Finds the instances, whole or dissolved, that a box touches. */
 class Copies {
   private readonly all: Placed[];
   private readonly bins: Bins;
 
-  constructor(private readonly scene: Scene) {
+  constructor(scene: Scene) {
     this.all = [...scene.placed, ...scene.layout.dissolved];
     this.bins = new Bins(piecesOfRects(this.all.map((copy) => transformRect(scene.units[copy.cell].bounds, copy))));
   }
@@ -105,7 +108,7 @@ class Copies {
     return Array.from(this.bins.search(box), (id) => ({
       copy: this.all[id],
       local: transformRect(box, invert(this.all[id])),
-    })).filter(({ copy, local }) => contains(this.scene.units[copy.cell].bounds, local));
+    }));
   }
 }
 
