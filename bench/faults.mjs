@@ -4,6 +4,7 @@
 import { cpSync, mkdirSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { drc, lvs } from "../dist/compiler/checks/commands.js";
+import { diff } from "../dist/compiler/checks/diff-command.js";
 import { build } from "../dist/compiler/index.js";
 import { KINDS, LAYOUTS, plantFault } from "./seeded-faults.mjs";
 import { root, run, shared } from "./support.mjs";
@@ -19,6 +20,7 @@ for (const { netlist, library } of LAYOUTS) await build({ netlists: [netlist], l
 
 const blank = () => ({
   planted: 0,
+  "changes no mask": 0,
   "lcomp finds": 0,
   "neither finds": 0,
   missed: 0,
@@ -32,6 +34,16 @@ for (let seed = Number(values.first); seed < Number(values.first) + Number(value
   const fault = plantFault(`${out}/${name}.gds`, gds, seed);
   const results = [await drc(gds, { out, top: name }), await lvs(gds, [cdl], { out, top: name })];
   const [found] = results.flatMap(({ report }) => report.violations);
+  // Where another cell draws the same, a shape can go and leave the masks as they were.
+  if (
+    fault.kind !== "swapped labels" &&
+    diff(`${out}/${name}.gds`, gds, { out, top: name }).report.status === "clean"
+  ) {
+    if (found) throw new Error(`seed ${seed} changes nothing, but: ${found.message}`);
+    for (const kind of [fault.kind, "all"])
+      for (const outcome of ["planted", "changes no mask"]) rows.get(kind)[outcome]++;
+    continue;
+  }
   const judged = (values.all || !found) && run("python3", `${shared}/signoff/signoff`, gds, "--cdl", cdl);
   const outcomes = ["planted", found ? "lcomp finds" : judged.status === 0 ? "neither finds" : "missed"];
   if (found && judged?.status === 0) outcomes.push("lcomp alone finds");

@@ -29,8 +29,8 @@ export type Check =
   /** Without `other`, to itself, notches included. */
   | { kind: "spacing"; value: number; other?: number; mayTouch?: boolean; betweenPolygons?: boolean }
   | { kind: "enclosure"; value: number; other: number }
-  /** Of any two adjacent sides, one. */
-  | { kind: "endEnclosure"; value: number; other: number }
+  /** Of any two adjacent sides, one. The sides are those of the shape grown by `pad`, which is part of `value`. */
+  | { kind: "endEnclosure"; value: number; other: number; pad: number }
   /** Beyond the edges that lie `at` one layer, or `notAt` it, `other` goes on. */
   | { kind: "extension"; value: number; other: number; at?: number; notAt?: number };
 

@@ -15,7 +15,7 @@ const MEASURES = [
   "extension",
 ] as const;
 
-export interface RuleEntry extends Partial<Record<(typeof MEASURES)[number], number>> {
+export interface RuleEntry extends Partial<Record<(typeof MEASURES)[number] | "pad", number>> {
   name: string;
   layer: string;
   forbidden?: string;
@@ -60,7 +60,7 @@ export function ruleOf(
       amount > 0 ? `${by} reaches less than ${amount} um past ${layer}` : `${by} does not cover ${layer}`,
     ],
     ends: () => [
-      { kind: "endEnclosure", value, other: find(by) },
+      { kind: "endEnclosure", value, other: find(by), pad: Math.round((entry.pad ?? 0) * unitsPerMicron) },
       `${by} reaches less than ${amount} um past two adjacent sides of ${layer}`,
     ],
     extension: () => [
@@ -107,7 +107,12 @@ export function impliedRules(technology: Technology): {
       if (!enclosure || !metal?.gds) continue;
       const [least, most] = enclosure[side].map(length);
       add(side, { enclosure: least, by: metal.name });
-      if (most > least) add(`${side}Ends`, { ends: most, by: metal.name });
+      if (most > least)
+        add(`${side}Ends`, {
+          ends: most,
+          by: metal.name,
+          pad: length(Math.min(enclosure.below[0], enclosure.above[0])),
+        });
     }
   }
   return { layers, rules };

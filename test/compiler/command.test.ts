@@ -31,11 +31,24 @@ test("a clean build exits 0 with a line for each stage and a summary, and again 
     "route",
     "fill",
     "check",
+    "extract",
+    "lvs",
+    "parasitics",
+    "drc",
     "write",
   ]);
   expect(lcomp(...words(folder, "again"), "--quiet")).toEqual({ status: 0, stdout: "", stderr: "" });
   const first = contents(join(folder, "out"));
-  expect(Object.keys(first)).toEqual(["top.cdl", "top.def", "top.gds", "top.lef", "top.spice", "top.svg", "top.v"]);
+  expect(Object.keys(first)).toEqual([
+    "top.cdl",
+    "top.def",
+    "top.gds",
+    "top.lef",
+    "top.spef",
+    "top.spice",
+    "top.svg",
+    "top.v",
+  ]);
   expect(contents(join(folder, "again"))).toEqual(first);
   lcomp(...words(folder, "seeded"), "--seed", "2");
   expect(contents(join(folder, "seeded"))["top.def"]).not.toEqual(first["top.def"]);

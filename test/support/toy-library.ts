@@ -2,6 +2,7 @@
 // Its cells have abstracts and netlists but no transistors in their GDS.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { box } from "../../formats/design-layout.js";
 import { writeGds } from "../../formats/gds-writer.js";
 
 const CELLS = {
@@ -56,10 +57,11 @@ export function writeToyLibrary(folder) {
 
   const layouts = cells.map(([name, cell]) => {
     const right = Math.round(1000 * widthOf(cell));
-    return {
-      name,
-      elements: [{ kind: "polygon", layer: 235, datatype: 4, xy: [0, 0, right, 0, right, 2720, 0, 2720] }],
-    };
+    const pins = pinsOf(cell).map((_, index) =>
+      box([67, 20], { x0: 120 + 460 * index, y0: 700, x1: 340 + 460 * index, y1: 2000 }),
+    );
+    const rails = [0, 2720].map((y) => box([68, 20], { x0: 0, y0: y - 240, x1: right, y1: y + 240 }));
+    return { name, elements: [box([235, 4], { x0: 0, y0: 0, x1: right, y1: 2720 }), ...pins, ...rails] };
   });
   writeFileSync(join(folder, "toy.gds"), Buffer.concat([...writeGds("toy", layouts, 1000)]));
   return folder;

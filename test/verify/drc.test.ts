@@ -79,7 +79,7 @@ describe("hierarchy", () => {
   });
 
   test("a parent's poly over a cell's diffusion is a gate", async () => {
-    expect(await rulesOf({ cell, top: [place("cell", 0, 0), rect("poly", 0.1, 0.6, 0.25, 1.5)] })).toContain("poly.8");
+    expect(await rulesOf({ cell, top: [place("cell", 0, 0), rect("poly", 0.1, 0.6, 0.25, 1.5)] })).toContain("poly.7");
   });
 
   test("a cell's own fault is told once, with the number of its copies", async () => {

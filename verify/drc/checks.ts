@@ -43,7 +43,7 @@ export function violationsOf(rule: Rule, view: LayerView): Rect[] {
       return unenclosed(region, view.region(rule.other), rule.value);
     case "endEnclosure": {
       const other = view.region(rule.other);
-      return polygons((box) => !hasEnds(box, other, rule.value));
+      return polygons((box) => !hasEnds(grow(box, rule.pad), other, rule.value - rule.pad));
     }
     case "extension":
       return shortExtensions(region, rule, view);
