@@ -21,6 +21,7 @@ export function buildAndJudge(name, netlist, flags, signoffFlags) {
     "--out",
     out,
     "--json",
+    "--fresh",
     ...flags,
   );
   const seconds = (performance.now() - start) / 1000;

@@ -1,18 +1,17 @@
 /** The pipeline: from netlist files to a layout on disk. */
 import { realpathSync } from "node:fs";
-import type { CircuitNetlist } from "../model/circuit-netlist.js";
+import { type Design, outlineOf } from "../model/design.js";
 import { Diagnostics } from "../model/diagnostics.js";
-import type { Netlist } from "../model/netlist.js";
-import { layOutCircuit } from "./analog/analog-layout.js";
-import { describeCircuit, measureCircuit } from "./analog/analog-report.js";
-import { prepare } from "./analog/preparation.js";
-import { checkBuild } from "./checks/build-checks.js";
-import { applyDesignConstraints, refuseDeviceKeys } from "./design-constraints.js";
-import { type InputOptions, type Inputs, readInputs } from "./inputs.js";
-import { mapNetlist } from "./mapping.js";
+import type { Violation } from "../model/findings.js";
+import { type BuildChecks, checkBuild } from "./checks/build-checks.js";
+import { Constraints } from "./constraints.js";
+import { flowFor } from "./flows.js";
+import { type Resolved, resolveBlocks } from "./hierarchy/blocks.js";
+import { type InputOptions, readInputs } from "./inputs.js";
 import { fileStem, stageOutputs } from "./outputs.js";
-import { placeAndRoute } from "./place-and-route.js";
-import { type BuildFacts, formatReport, makeReport, type Report } from "./report.js";
+import { findLock } from "./regeneration/find-lock.js";
+import { type Regenerated, regenerate } from "./regeneration/regenerate.js";
+import { formatReport, makeReport, type Report } from "./report.js";
 import { type ProgressEvent, type STOPS, StageClock } from "./stage-clock.js";
 import { StagedFiles } from "./staged-files.js";
 import { synthesise } from "./synthesis/synthesise.js";
@@ -28,7 +27,11 @@ export interface BuildOptions extends InputOptions {
   seed?: number;
   /** Default: one for each core. */
   threads?: number;
+  /** Starts anew, whatever lock the output folder holds. */
+  fresh?: boolean;
   onProgress?: (event: ProgressEvent) => void;
+  /** Is told each input file as it is about to be read, or looked for. */
+  onRead?: (path: string) => void;
 }
 
 export interface BuildResult {
@@ -36,42 +39,59 @@ export interface BuildResult {
   files: string[];
 }
 
-type Figures = Pick<BuildFacts, "mapped" | "layout" | "analog">;
-
 /** Rejects with an InputError on bad input. A layout that is not clean is still written; its report says so. */
 export async function build(options: BuildOptions): Promise<BuildResult> {
-  const { stopAfter, seed = 1 } = options;
-  const diagnostics = new Diagnostics();
+  const constraints = new Constraints(options.constraints, new Diagnostics(options.onRead));
+  return buildOne(await resolveBlocks(options, constraints, buildOne), constraints);
+}
+
+async function buildOne({ options, macros, blocks }: Resolved, constraints: Constraints): Promise<BuildResult> {
+  const { stopAfter, seed = 1, fresh = false } = options;
+  const { diagnostics } = constraints;
   const clock = new StageClock(options.onProgress);
-
-  const inputs = clock.time("read", (progress) => readInputs(options, diagnostics, progress));
-  const files = new StagedFiles(options.out ?? "build", diagnostics);
-  const read = inputs.netlist;
-  const netlist = "files" in read ? await clock.timeAsync("synthesise", () => synthesise(read, inputs)) : read;
-  const { mapped, layout, analog } =
-    "devices" in netlist
-      ? await compileDevices(netlist, inputs, options, clock)
-      : compileCells(netlist, inputs, options, clock);
   const complete = stopAfter === undefined;
-  const checked = layout && complete ? await checkBuild(layout.design, options, clock, diagnostics) : undefined;
-  const violations = [...(checked?.violations ?? []), ...(layout?.violations ?? [])];
 
+  const inputs = clock.time("read", (progress) => readInputs(options, constraints, macros, progress));
+  const files = new StagedFiles(options.out ?? "build", diagnostics);
   try {
-    const isInput = inputTest(options);
-    clock.time("write", () =>
-      stageOutputs(
-        { netlist: mapped.design, layout, complete, violations, parasitics: checked?.parasitics, isInput },
-        files,
-        diagnostics,
-      ),
-    );
-    const report = makeReport({
-      mapped,
-      analog,
+    const read = inputs.netlist;
+    const earlier = complete ? findLock("files" in read ? read.top : read.name, files, fresh, diagnostics) : undefined;
+    const netlist = "files" in read ? await clock.timeAsync("synthesise", () => synthesise(read, inputs)) : read;
+    const flow = clock.time("map", () => flowFor(netlist, inputs, options, clock));
+    const check = (design: Design): Promise<BuildChecks> => checkBuild(design, options, clock, diagnostics);
+    const made =
+      stopAfter === "map"
+        ? {}
+        : complete
+          ? await regenerate(flow, earlier, { seed, check, clock })
+          : { layout: await flow.layOut() };
+    const { layout, checked, lock, regeneration }: Partial<Regenerated> = made;
+    const violations = [
+      ...(checked?.violations ?? []),
+      ...(layout?.violations ?? []),
+      ...uncleanBlocks(blocks, layout?.design),
+    ];
+
+    const outputs = {
+      netlist: flow.mapped.design,
       layout,
       complete,
-      seed,
       violations,
+      parasitics: checked?.parasitics,
+      lock,
+    };
+    clock.time("write", () => stageOutputs({ ...outputs, isInput: inputTest(options) }, files, diagnostics));
+    const report = makeReport({
+      ...{
+        mapped: flow.mapped,
+        analog: flow.describe(layout),
+        layout,
+        complete,
+        seed,
+        violations,
+        regeneration,
+        blocks,
+      },
       checks: checked?.checks ?? [],
       diagnostics: diagnostics.all,
       stages: clock.stages,
@@ -83,41 +103,14 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
   }
 }
 
-function compileCells(netlist: Netlist, inputs: Inputs, options: BuildOptions, clock: StageClock): Figures {
-  const { constraints, technology, library, def } = inputs;
-  const { stopAfter, seed = 1, keepPlacement = false } = options;
-  const mapped = clock.time("map", () => {
-    refuseDeviceKeys(constraints);
-    const result = mapNetlist(netlist, technology, library, constraints);
-    applyDesignConstraints(result, constraints);
-    return result;
+function uncleanBlocks(blocks: Resolved["blocks"], design: Design | undefined): Violation[] {
+  return blocks.flatMap(({ name, clean }): Violation[] => {
+    const instance = design?.instances.find(({ master }) => master.name === name);
+    const message = `block ${name} is not clean; see its report in blocks/${fileStem(name)}`;
+    return clean || !design
+      ? []
+      : [{ kind: "constraint", message, nets: [], where: instance ? outlineOf(instance) : design.floorplan.die }];
   });
-  if (stopAfter === "map") return { mapped };
-  const { design: unplanned, site } = mapped;
-  return {
-    mapped,
-    layout: placeAndRoute({ unplanned, site, constraints, def, keepPlacement, seed, stopAfter, clock }),
-  };
-}
-
-async function compileDevices(
-  netlist: CircuitNetlist,
-  inputs: Inputs,
-  options: BuildOptions,
-  clock: StageClock,
-): Promise<Figures> {
-  const { constraints, technology, library, def } = inputs;
-  const { stopAfter, seed = 1 } = options;
-  const prepared = clock.time("map", () => prepare(netlist, technology, library, constraints));
-  const mapped = { design: prepared.unplanned, added: { ties: 0, portBuffers: 0 } };
-  if (stopAfter === "map") return { mapped, analog: describeCircuit(netlist) };
-  const routes = stopAfter === undefined;
-  const layout = await layOutCircuit(prepared, { seed, def, routes, clock });
-  return {
-    mapped,
-    layout,
-    analog: { ...describeCircuit(netlist), ...measureCircuit(layout.design, routes, prepared) },
-  };
 }
 
 /** An input in the output folder may have the name of an output, and be the user's only copy. */

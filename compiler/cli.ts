@@ -53,6 +53,29 @@ async function runReporting<Result extends BuildResult | CheckResult>(
   }
 }
 
+async function runBuild(netlists: string[], flags: Printing & { watch?: boolean; fresh?: boolean }): Promise<void> {
+  const { build } = await import("./build.js");
+  const once = (more: Partial<BuildOptions>): Promise<void> =>
+    runReporting(flags, (onProgress) => build({ ...flags, netlists, onProgress, ...more }), summary);
+  if (!flags.watch) return once({});
+  let { fresh } = flags;
+  await (await import("./watch.js")).watch(
+    async (onRead) => {
+      await once({ onRead, fresh }).catch(printFault);
+      // Later builds follow the first that succeeds.
+      fresh &&= process.exitCode !== 0;
+    },
+    (files) => flags.quiet || stderr.write(`watching ${files} files; press Ctrl-C to stop\n`),
+  );
+}
+
+function printFault({ message, stack }: Error): void {
+  stderr.write(
+    `internal error: ${process.env.LCOMP_DEBUG ? stack : message}\n  this is a fault in lcomp; set LCOMP_DEBUG=1 to see where\n`,
+  );
+  process.exitCode = 3;
+}
+
 async function runStdcells({ out, tech }: { out: string; tech?: string }): Promise<void> {
   const { writeStandardCells } = await import("./stdcells-command.js");
   const clock = new StageClock(stderr.isTTY ? showProgress(stderr) : undefined);
@@ -132,13 +155,9 @@ withReport(netlistCommand("build", "place and route a netlist", "Verilog (gates 
   .option("--keep-placement", "with a placed DEF: route only")
   .addOption(new Option("--stop-after <stage>", "write what there is after a stage").choices(STOPS))
   .option("--seed <n>", "another seed gives another layout", wholeNumber(0), 1)
-  .action((netlists: string[], flags: Printing) =>
-    runReporting(
-      flags,
-      async (onProgress) => (await import("./build.js")).build({ ...flags, netlists, onProgress }),
-      summary,
-    ),
-  );
+  .option("--fresh", "ignore the lock of an earlier build")
+  .option("--watch", "build again whenever an input is saved")
+  .action(runBuild);
 
 checkCommand("drc", "check a layout against the design rules").action((path: string, flags: Printing) =>
   runReporting(flags, async (onProgress) => (await checks()).drc(path, { ...flags, onProgress }), checkSummary),
@@ -191,11 +210,5 @@ try {
   else if (error instanceof InputError) {
     printDiagnostics(error.diagnostics);
     process.exitCode = 2;
-  } else {
-    const { message, stack } = error as Error;
-    stderr.write(
-      `internal error: ${process.env.LCOMP_DEBUG ? stack : message}\n  this is a fault in lcomp; set LCOMP_DEBUG=1 to see where\n`,
-    );
-    process.exitCode = 3;
-  }
+  } else printFault(error as Error);
 }

@@ -32,6 +32,7 @@ export interface ConstraintsFile {
     width?: number;
     height?: number;
     decap?: number;
+    halo?: number;
   };
   pins?: { names: Names; side?: Side; layer?: string; width?: number }[];
   recognize?: boolean;
@@ -51,6 +52,7 @@ export interface ConstraintsFile {
   power?: { layer?: string; width?: number; pitch?: number };
   routing?: { layers?: string[] };
   nets?: { names: Names; width?: number; spacing?: number; layers?: string[]; weight?: number; shield?: string }[];
+  blocks?: Record<string, { constraints?: string } | null>;
 }
 
 export class Constraints {
@@ -149,7 +151,8 @@ export class Constraints {
     for (const at of known.slice(0, -1)) this.diagnostics.note("contradiction", "this is one of them", { at });
   }
 
-  private fromFile(path: string): string {
+  /** A path as the file writes it, from the working folder. */
+  fromFile(path: string): string {
     return isAbsolute(path) ? path : join(dirname(this.path ?? "."), path);
   }
 }

@@ -1,5 +1,5 @@
 /** Applies the constraints that do not depend on the die: layers, net rules, pin groups and regions. */
-import { type NetRule, NO_REGION, railsOf, type UnplannedDesign } from "../model/design.js";
+import { type NetRule, NO_REGION, railsOf, rowCellOf, type UnplannedDesign } from "../model/design.js";
 import { overlaps } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
 import { ceilTo } from "../model/numbers.js";
@@ -43,7 +43,7 @@ const evenWidth = (width: number, { technology }: UnplannedDesign): number =>
 /** The layer of the cells' rails, or of the devices' straps. Below it, the cells' own wiring leaves no room to route. */
 export function railLayerOf({ instances, library, technology, analog }: UnplannedDesign): number {
   if (analog) return technology.process?.layers.strap ?? 0;
-  return railsOf(instances[0]?.master ?? library.helpers.fills[0], technology)[0].layer;
+  return railsOf(rowCellOf({ instances, library }), technology)[0].layer;
 }
 
 function applyLayers(design: UnplannedDesign, constraints: Constraints): void {
@@ -63,10 +63,10 @@ function applyNetRules(design: UnplannedDesign, netsByName: Map<string, number>,
   const { diagnostics } = constraints;
   const wanted = new Map<number, Omit<NetRule, "name">>();
   const plain = { width: 0, spacing: 0, ...design.routingLayers };
-  // Among devices there is no power grid, so supplies are wide wires.
+  // Supplies that have no power grid are wide wires.
   const supplyWidth = technology.process?.rules.supplyWidth ?? 0;
-  for (const [id, { use }] of design.analog ? nets.entries() : [])
-    if (use !== "signal") wanted.set(id, { ...plain, width: supplyWidth });
+  for (const [id, { use, supply }] of nets.entries())
+    if (supply || (design.analog && use !== "signal")) wanted.set(id, { ...plain, width: supplyWidth });
   const match = (names: Given[]): number[] =>
     constraints.match(names, netsByName, "this entry", design.name, design.analog !== undefined);
   for (const [index, entry] of (constraints.file.nets ?? []).entries()) {

@@ -5,24 +5,26 @@ import {
   emptyWiring,
   type Floorplan,
   type Instance,
-  isUpsideDown,
-  outlineOf,
+  isMacro,
   type UnplannedDesign,
 } from "../model/design.js";
 import type { Span } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
-import { boundsOf, contains, onLayer, overlaps, type Rect, type Shape } from "../model/geometry.js";
+import { areaOf, boundsOf, onLayer, type Rect, type Shape } from "../model/geometry.js";
 import type { Site } from "../model/library.js";
-import { plainName } from "../model/names.js";
-import { nearestIndex } from "../model/numbers.js";
-import { describePoint, microns } from "../model/technology.js";
-import { planDie } from "../placer/floorplan.js";
+import type { PlacedPart } from "../model/lock.js";
+import { drawStubs, wellClearance } from "../model/macros.js";
+import { ceilTo } from "../model/numbers.js";
+import { microns } from "../model/technology.js";
+import { logicArea, planDie, rowArea } from "../placer/floorplan.js";
+import { macrosOf } from "../placer/macros.js";
 import { PhysicalCells } from "../placer/physical-cells.js";
-import { FREE, SiteMap } from "../placer/site-map.js";
+import { SiteMap } from "../placer/site-map.js";
 import { drawPowerGrid, type PowerOptions } from "../router/power-grid.js";
-import { type Constraints, toOrientation, toUnits } from "./constraints.js";
+import { type Constraints, toUnits } from "./constraints.js";
 import { applyDef, floorplanOfDef } from "./def-floorplan.js";
 import { indexByName, railLayerOf } from "./design-constraints.js";
+import { checkPlaces, fixCells, fixedEntries, settleMacros } from "./fixed-places.js";
 
 export interface FloorplanInputs {
   unplanned: UnplannedDesign;
@@ -30,15 +32,21 @@ export interface FloorplanInputs {
   constraints: Constraints;
   def?: DefFile;
   keepPlacement: boolean;
+  seed: number;
 }
 
 export interface PlannedDesign {
   design: Design;
   supplyIslands: Map<number, Shape[][]>;
   violations: Violation[];
+  /** Around its macros, if it has any. */
+  halo?: number;
 }
 
 const LARGEST_DIE_MICRONS = 4000;
+/** A die grows in these steps until its macros pack and leave enough rows. */
+const SLACK_STEP = 1.03;
+const MOST_SLACK = 30;
 
 /** Whether the user left the die's size to lcomp. */
 export function isFreeToGrow({ constraints, def }: FloorplanInputs): boolean {
@@ -46,42 +54,111 @@ export function isFreeToGrow({ constraints, def }: FloorplanInputs): boolean {
   return !def?.die && utilization === undefined && (width === undefined || height === undefined);
 }
 
-/** Works on a copy, so that it can be tried again with another utilisation. */
-export function planFloor(inputs: FloorplanInputs, utilization: number): PlannedDesign {
-  const { unplanned, site, constraints, def, keepPlacement } = inputs;
-  const { diagnostics } = constraints;
-  const design: Design = {
-    ...unplanned,
-    instances: unplanned.instances.map((instance) => ({ ...instance, nets: [...instance.nets] })),
-    nets: unplanned.nets.map((net) => ({ ...net, wiring: emptyWiring() })),
-    ports: unplanned.ports.map((port) => ({ ...port, shapes: [] })),
-    regions: [...unplanned.regions],
-    floorplan: def?.die
-      ? floorplanOfDef(def, unplanned, site, diagnostics)
-      : floorplanOfConstraints(inputs, utilization),
-  };
-  const { die } = design.floorplan;
-  if ((die.x1 - die.x0) * (die.y1 - die.y0) > (LARGEST_DIE_MICRONS * design.technology.unitsPerMicron) ** 2) {
-    const hint = "lengths are in micrometres";
-    diagnostics.fail("too-large", `the die is larger than ${LARGEST_DIE_MICRONS} um squared`, {
-      at: constraints.at("floorplan"),
-      hint,
-    });
-  }
-  addBlockages(design, constraints);
-  const places = def ? applyDef(def, design, keepPlacement, diagnostics) : new Map<Instance, Span | undefined>();
-  const rows = new SiteMap({
-    ...design,
-    instances: [design.instances[0] ?? []].flat().map((first) => ({ ...first, status: "unplaced" })),
-  });
-  fixInstances(design, rows, constraints, places);
-  checkPlaces(design, rows, constraints, places);
-  diagnostics.stopOnErrors();
-  const violations = new PhysicalCells(design).addTaps();
-  return { design, violations, supplyIslands: drawPowerGrid(design, powerOptions(design, constraints)) };
+/** For a new die. `channels` is a factor on the macros' usual halo. */
+export interface NewFloor {
+  utilization: number;
+  channels: number;
 }
 
-function floorplanOfConstraints({ unplanned, site, constraints }: FloorplanInputs, utilization: number): Floorplan {
+/** The die of an earlier build, and by instance where its macros stood. */
+export interface KeptFloor {
+  die: Rect;
+  halo?: number;
+  macros: ReadonlyMap<number, PlacedPart>;
+}
+
+/** Works on a copy, so that it can be tried again. A string tells why a kept floor will not do. */
+export function planFloor(inputs: FloorplanInputs, floor: NewFloor): PlannedDesign;
+export function planFloor(inputs: FloorplanInputs, floor: KeptFloor): PlannedDesign | string;
+export function planFloor(inputs: FloorplanInputs, floor: NewFloor | KeptFloor): PlannedDesign | string {
+  const { unplanned, constraints, def, keepPlacement, seed } = inputs;
+  const { diagnostics } = constraints;
+  const hasMacros = macrosOf(unplanned).length > 0;
+  const halo = haloOf(unplanned, inputs.site.height, constraints, floor);
+  const { width, height } = constraints.file.floorplan ?? {};
+  const mayGrow = "utilization" in floor && !def?.die && (width === undefined || height === undefined);
+  for (let slack = 1; ; slack *= SLACK_STEP) {
+    const design = onFloor(inputs, floor, halo, slack);
+    if (!design) return "the constraints reach beyond the earlier die";
+    addBlockages(design, constraints);
+    const places = def ? applyDef(def, design, keepPlacement, diagnostics) : new Map<Instance, Span | undefined>();
+    const entries = fixedEntries(design, constraints);
+    if (hasMacros) {
+      const macrosFit = settleMacros(design, entries, places, "macros" in floor ? floor.macros : new Map(), {
+        halo,
+        seed,
+        diagnostics,
+      });
+      const cellsFit =
+        logicArea(design) <= ("utilization" in floor ? floor.utilization : 1) * rowArea(design.floorplan);
+      const fits = macrosFit && design.floorplan.rows.length > 0;
+      if (mayGrow && !(fits && cellsFit) && slack < MOST_SLACK) continue;
+      if (!fits && "die" in floor) return "the macros do not fit the earlier die";
+      if (!fits)
+        diagnostics.fail("does-not-fit", "the macros and their halos leave no room on the die", {
+          at: constraints.at("floorplan"),
+          hint: "make the die larger, or floorplan.halo smaller",
+        });
+    }
+    const rows = new SiteMap({
+      ...design,
+      instances: design.instances.map((instance) => ({ ...instance, status: "unplaced" })),
+    });
+    fixCells(design, rows, entries, places, diagnostics);
+    checkPlaces(design, rows, places, diagnostics);
+    diagnostics.stopOnErrors();
+    const violations = new PhysicalCells(design).addTaps();
+    const supplyIslands = drawPowerGrid(design, powerOptions(design, constraints));
+    drawStubs(design);
+    return { design, violations, supplyIslands, halo: hasMacros ? halo : undefined };
+  }
+}
+
+function haloOf(design: UnplannedDesign, row: number, constraints: Constraints, floor: NewFloor | KeptFloor): number {
+  const { technology } = design;
+  const given = toUnits(constraints.file.floorplan?.halo, technology);
+  if (given !== undefined && given < technology.minRowGap) {
+    const message = `the halo must be at least ${microns(technology, technology.minRowGap)}, for the wells that reach past the rows`;
+    constraints.diagnostics.fail("bad-value", message, { at: constraints.at("floorplan", "halo") });
+  }
+  const usual = Math.max(row, ...macrosOf(design).map(({ master }) => ceilTo(wellClearance(master, design), row)));
+  return given ?? ("channels" in floor ? ceilTo(usual * floor.channels, row) : Math.max(usual, floor.halo ?? 0));
+}
+
+function onFloor(
+  inputs: FloorplanInputs,
+  floor: NewFloor | KeptFloor,
+  halo: number,
+  slack: number,
+): Design | undefined {
+  const { unplanned, site, constraints, def } = inputs;
+  const { diagnostics } = constraints;
+  const floorplan = def?.die
+    ? floorplanOfDef(def, unplanned, site, diagnostics)
+    : floorplanOfConstraints(inputs, floor, halo, slack);
+  if (floorplan && areaOf(floorplan.die) > (LARGEST_DIE_MICRONS * unplanned.technology.unitsPerMicron) ** 2) {
+    const details = { at: constraints.at("floorplan"), hint: "lengths are in micrometres" };
+    diagnostics.fail("too-large", `the die is larger than ${LARGEST_DIE_MICRONS} um squared`, details);
+  }
+  return (
+    floorplan && {
+      ...unplanned,
+      instances: unplanned.instances.map((instance) => ({ ...instance, nets: [...instance.nets] })),
+      nets: unplanned.nets.map((net) => ({ ...net, wiring: emptyWiring() })),
+      ports: unplanned.ports.map((port) => ({ ...port, shapes: [] })),
+      regions: [...unplanned.regions],
+      floorplan,
+    }
+  );
+}
+
+/** Undefined if a kept die is too small for the regions and fixed instances. */
+function floorplanOfConstraints(
+  { unplanned, site, constraints }: FloorplanInputs,
+  floor: NewFloor | KeptFloor,
+  halo: number,
+  slack: number,
+): Floorplan | undefined {
   const { technology, instances, regions } = unplanned;
   const { file, diagnostics } = constraints;
   const wanted = file.floorplan ?? {};
@@ -95,22 +172,22 @@ function floorplanOfConstraints({ unplanned, site, constraints }: FloorplanInput
   const byName = indexByName(instances);
   const fixedBoxes = (file.place ?? []).map(({ instance = "", at = [0, 0] }): Rect => {
     const [x, y] = at.map((length) => toUnits(length, technology));
-    return {
-      x0: x,
-      y0: y,
-      x1: x + site.width + (instances[byName.get(instance) ?? -1]?.master.width ?? 0),
-      y1: y + 1.5 * site.height,
-    };
+    const master = instances[byName.get(instance) ?? -1]?.master;
+    if (master && isMacro(master)) return { x0: x, y0: y, x1: x + master.width + halo, y1: y + master.height + halo };
+    return { x0: x, y0: y, x1: x + site.width + (master?.width ?? 0), y1: y + 1.5 * site.height };
   });
   const reach = boundsOf([...regions.flatMap(({ boxes }) => boxes), ...fixedBoxes]);
-  const request = {
-    utilization,
-    aspect: wanted.aspect ?? 1,
-    margin,
-    width,
-    height,
-    reach: { x: reach.x1, y: reach.y1 },
-  };
+  if (
+    "die" in floor &&
+    ((width === undefined && reach.x1 > floor.die.x1 - (margin ?? site.height)) ||
+      (height === undefined && reach.y1 > floor.die.y1 - (margin ?? site.height)))
+  )
+    return undefined;
+  const size =
+    "die" in floor
+      ? { utilization: 1, width: floor.die.x1, height: floor.die.y1 }
+      : { utilization: floor.utilization, width, height };
+  const request = { ...size, aspect: wanted.aspect ?? 1, margin, reach: { x: reach.x1, y: reach.y1 }, halo, slack };
   const floorplan = planDie(unplanned, site, request);
   if (floorplan.rows.length === 0) {
     diagnostics.fail("does-not-fit", "the die has no room for a row inside its margins", {
@@ -128,92 +205,6 @@ export function addBlockages({ floorplan, technology }: Design, constraints: Con
     for (const given of constraints.each(layers, "blockages", index, "layers")) {
       floorplan.routingBlockages.push(onLayer(constraints.layer(given, technology), rect));
     }
-  }
-}
-
-/** A point between sites goes to the nearest, since the user cannot know where the rows of a free die will be. */
-function fixInstances(
-  design: Design,
-  rows: SiteMap,
-  constraints: Constraints,
-  places: Map<Instance, Span | undefined>,
-): void {
-  const { technology, instances } = design;
-  const { diagnostics } = constraints;
-  const byName = indexByName(instances);
-  for (const [index, entry] of (constraints.file.place ?? []).entries()) {
-    const at = constraints.at("place", index, "at");
-    const ids = constraints.match(
-      constraints.each(entry.instance, "place", index, "instance"),
-      byName,
-      "this entry",
-      design.name,
-    );
-    if (ids.length > 1)
-      diagnostics.error("bad-value", `${entry.instance} matches ${ids.length} instances, but one place holds one`, {
-        at,
-      });
-    if (ids.length !== 1 || !entry.at) continue;
-    const instance = instances[ids[0]];
-    const [x, y] = entry.at.map((length) => toUnits(length, technology));
-    const level = nearestIndex(rows.levelY, y);
-    const onRow = Math.abs(rows.levelY[level] - y) <= rows.site.height;
-    instance.x = rows.xOf(level, rows.columnAt(level, x));
-    instance.y = onRow ? rows.levelY[level] : y;
-    instance.orientation = toOrientation(entry.orientation) ?? rows.orientationAt(level, false);
-    instance.status = "fixed";
-    places.set(instance, at);
-    if (onRow && (instance.x !== x || instance.y !== y)) {
-      diagnostics.warning(
-        "moved-to-site",
-        `${plainName(instance.name)} goes to the nearest site, at ${describePoint(technology, instance)}`,
-        { at },
-      );
-    }
-  }
-}
-
-function checkPlaces(
-  design: Design,
-  rows: SiteMap,
-  { diagnostics }: Constraints,
-  places: Map<Instance, Span | undefined>,
-): void {
-  const holders = new Map<number, Instance>();
-  for (const [instance, at] of places) {
-    const outline = outlineOf(instance);
-    const level = rows.levelY.indexOf(instance.y);
-    let [sites, fault] = [0, ""];
-    rows.visit(outline, (index) => {
-      const holder = holders.get(index);
-      if (holder) fault = `overlaps ${plainName(holder.name)}`;
-      if (rows.owner[index] === FREE || instance.physical) sites++;
-      holders.set(index, instance);
-    });
-    if (
-      level < 0 ||
-      sites !== rows.sitesOf(instance.master) ||
-      rows.xOf(level, rows.columnAt(level, instance.x)) !== instance.x
-    ) {
-      fault = "is not on free sites of a row";
-    } else if (/[EW]/.test(instance.orientation) || isUpsideDown(instance.orientation) !== rows.upsideDown[level]) {
-      fault = `would have its supplies the wrong way up; that row takes ${rows.upsideDown[level] ? "MX (FS) or R180 (S)" : "R0 (N) or MY (FN)"}`;
-    }
-    for (const [region, { name, boxes, type }] of instance.physical ? [] : design.regions.entries()) {
-      const member = region === instance.region;
-      if (
-        type === "fence" &&
-        (member ? !boxes.some((box) => contains(box, outline)) : boxes.some((box) => overlaps(box, outline)))
-      ) {
-        fault ||= member ? `lies outside its fence "${name}"` : `lies in the fence "${name}"`;
-      }
-    }
-    if (fault)
-      diagnostics.error(
-        "bad-place",
-        `${plainName(instance.name)} at ${describePoint(design.technology, instance)} ${fault}`,
-        { at },
-      );
   }
 }
 

@@ -5,6 +5,7 @@ import { shippedTechnologies } from "../tech/load.js";
 import { isSpiceFile } from "./analog/circuit-input.js";
 import { describeIntent } from "./analog/intent-writer.js";
 import { prepare } from "./analog/preparation.js";
+import { Constraints } from "./constraints.js";
 import { type InputOptions, readInputs } from "./inputs.js";
 import { fileStem } from "./outputs.js";
 
@@ -20,7 +21,10 @@ export function suggestConstraints(options: InputOptions, out: string | undefine
   const usage = "lcomp init looks for matched devices, so it takes a SPICE or CDL netlist";
   if (!options.netlists.every(isSpiceFile))
     diagnostics.fail("usage", usage, { hint: "a digital block needs no constraints" });
-  const { circuit, constraints, technology, library } = readInputs(options, diagnostics);
+  const { circuit, constraints, technology, library } = readInputs(
+    options,
+    new Constraints(options.constraints, diagnostics),
+  );
   const prepared = prepare(circuit ?? diagnostics.fail("usage", usage), technology, library, constraints);
   const path = out ?? `${fileStem(prepared.netlist.name)}.yaml`;
   const fromFile = (other: string): string =>

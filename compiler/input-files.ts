@@ -32,6 +32,7 @@ function attempt<T>(path: string, diagnostics: Diagnostics, at: Span | undefined
 }
 
 export function readBytes(path: string, diagnostics: Diagnostics, at?: Span): Buffer {
+  diagnostics.onRead(path);
   return attempt(path, diagnostics, at, () => gunzipIfNeeded(readFileSync(path)));
 }
 
@@ -43,7 +44,9 @@ export function readSource(path: string, diagnostics: Diagnostics, at?: Span): S
 /** Finds an included file beside the one that names it, or else from the working folder. */
 export function includeReader(diagnostics: Diagnostics): (name: string, from: Source) => Source | undefined {
   return (name, from) => {
-    const path = (isAbsolute(name) ? [name] : [join(dirname(from.path), name), name]).find((each) => existsSync(each));
+    const places = isAbsolute(name) ? [name] : [join(dirname(from.path), name), name];
+    const path = places.find((each) => existsSync(each));
+    if (path === undefined) diagnostics.onRead(places[0]);
     return path === undefined ? undefined : readSource(path, diagnostics);
   };
 }

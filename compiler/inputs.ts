@@ -1,14 +1,13 @@
 /** Reads all that a command is given: constraints, technology, library, netlist and floorplan. */
 import { type DefFile, readDef } from "../formats/def-reader.js";
 import type { CircuitNetlist } from "../model/circuit-netlist.js";
-import type { Diagnostics } from "../model/diagnostics.js";
 import type { Progress } from "../model/findings.js";
 import type { Library } from "../model/library.js";
 import type { Netlist } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
 import { CELL_PREFIX } from "../stdcells/catalogue.js";
 import { asGateNetlist, isSpiceFile, readCircuit } from "./analog/circuit-input.js";
-import { Constraints } from "./constraints.js";
+import type { Constraints } from "./constraints.js";
 import { readSource } from "./input-files.js";
 import { type Given, loadLibrary } from "./library.js";
 import { readNetlist } from "./netlist-input.js";
@@ -36,9 +35,22 @@ export interface Inputs {
 
 export const given = (value: string | undefined): Given | undefined => (value === undefined ? undefined : { value });
 
-export function readInputs(options: InputOptions, diagnostics: Diagnostics, progress?: Progress): Inputs {
-  const constraints = new Constraints(options.constraints, diagnostics);
-  const libraries = options.library?.length ? options.library.map((value) => ({ value })) : constraints.libraries;
+/** A block of the design that is built already. */
+export interface BuiltMacro {
+  name: string;
+  ofDevices: boolean;
+  files: string[];
+}
+
+export function readInputs(
+  options: InputOptions,
+  constraints: Constraints,
+  macros: BuiltMacro[] = [],
+  progress?: Progress,
+): Inputs {
+  const { diagnostics } = constraints;
+  const own = options.library?.length ? options.library.map((value) => ({ value })) : constraints.libraries;
+  const libraries = [...own, ...macros.flatMap(({ files }) => files.map((value) => ({ value })))];
   const isSpice = options.netlists.some(isSpiceFile);
   const { technology, library } = loadLibrary(libraries, given(options.tech) ?? constraints.technology, diagnostics, {
     optional:
@@ -46,6 +58,11 @@ export function readInputs(options: InputOptions, diagnostics: Diagnostics, prog
       !options.netlists.some((path) => readSource(path, diagnostics).text.toLowerCase().includes(CELL_PREFIX)),
     progress,
   });
+  for (const master of macros.flatMap(({ name, ofDevices }) => (ofDevices ? (library.masters.get(name) ?? []) : []))) {
+    master.ofDevices = true;
+    // Verilog can only name bits in square brackets, and analog outputs may share a net.
+    for (const pin of master.pins) [pin.name, pin.tristate] = [pin.name.replace(/<(\d+)>$/, "[$1]"), true];
+  }
   const top = given(options.top) ?? constraints.each(constraints.file.top, "top")[0];
   const circuit = isSpice ? readCircuit(options.netlists, top, { library, technology, constraints }) : undefined;
   const read = circuit

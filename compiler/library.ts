@@ -1,11 +1,13 @@
 /** Finds a library's files, chooses the technology that suits them, and reads both. */
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { readGds } from "../formats/gds-reader.js";
 import { readLef, surveyLef } from "../formats/lef-reader.js";
 import { readLiberty } from "../formats/liberty-reader.js";
 import { readSubcircuits } from "../formats/spice-reader.js";
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+import type { LayoutCell } from "../model/layout.js";
 import type { Library } from "../model/library.js";
 import { suggest } from "../model/names.js";
 import type { RuleDeck } from "../model/rule-deck.js";
@@ -54,23 +56,31 @@ export interface LibraryOptions extends CellSearch {
   optional?: boolean;
 }
 
-/** Without `paths`, the built-in cells. */
+/** Without `paths`, or where they hold only macros, the built-in cells too. */
 export function loadLibrary(
   paths: Given[],
   tech: Given | undefined,
   diagnostics: Diagnostics,
   { optional = false, ...search }: LibraryOptions = {},
 ): { technology: Technology; library: Library } {
-  const own = paths.length === 0 ? loadTechnology(tech, diagnostics) : undefined;
+  const given = [...new Set(paths.flatMap((path) => filesAt(path, diagnostics)))];
+  diagnostics.stopOnErrors();
+  const lefsIn = (some: string[]): (ReturnType<typeof surveyLef> & { source: Source })[] =>
+    some
+      .filter((file) => KINDS.get(extensionOf(file)) === "lef")
+      .map((path) => readSource(path, diagnostics))
+      .map((source) => ({ source, ...surveyLef(source) }));
+  const givenLefs = lefsIn(given);
+  const isOfMacros =
+    givenLefs.length > 0 &&
+    givenLefs.every(({ hasRowCells, routingLayers }) => !hasRowCells && routingLayers.length === 0);
+  const own = paths.length === 0 || isOfMacros ? loadTechnology(tech, diagnostics) : undefined;
   // The technology has its routing rules already.
   const builtIn =
     own && !optional ? builtInCells(own, diagnostics, search).filter((file) => extensionOf(file) !== "tlef") : [];
-  const files = [...new Set([...builtIn, ...paths.flatMap((path) => filesAt(path, diagnostics))])];
-  diagnostics.stopOnErrors();
+  const files = [...builtIn, ...given];
   const ofKind = (kind: Kind): string[] => files.filter((file) => KINDS.get(extensionOf(file)) === kind);
-  const lefs = ofKind("lef")
-    .map((path) => readSource(path, diagnostics))
-    .map((source) => ({ source, ...surveyLef(source) }));
+  const lefs = [...lefsIn(builtIn), ...givenLefs];
   if (lefs.length === 0 && !own) {
     diagnostics.fail("no-library", "the library has no LEF file", {
       hint: "name the folder with the cells' LEF, GDS, CDL and Liberty files: --library PATH",
@@ -98,16 +108,48 @@ export function loadLibrary(
     });
   }
 
-  for (const path of ofKind("gds")) {
-    for (const cell of readGds(readBytes(path, diagnostics), path, technology.unitsPerMicron, diagnostics))
-      library.layouts.set(cell.name, cell);
-  }
+  for (const path of ofKind("gds"))
+    addLayouts(readGds(readBytes(path, diagnostics), path, technology.unitsPerMicron, diagnostics), library);
   library.subcircuits = subcircuitsIn(files, diagnostics);
   library.liberty = ofKind("liberty").map((path) => readSource(path, diagnostics));
   for (const source of library.liberty) readLiberty(source, library, diagnostics);
   diagnostics.stopOnErrors();
   library.helpers = findHelperCells(library, technology);
   return { technology, library };
+}
+
+/** Macros from different makers may each have a cell `via` of their own, and neither may take the other's place. */
+function addLayouts(cells: LayoutCell[], { layouts, masters }: Library): void {
+  const placed = new Set(
+    cells.flatMap(({ elements }) =>
+      [...elements].flatMap((element) => (element.kind === "reference" ? element.cell : [])),
+    ),
+  );
+  const [byName, names] = [new Map(cells.map((cell) => [cell.name, cell])), new Map<string, string>()];
+  const add = (name: string): string => {
+    const cell = byName.get(name);
+    if (!cell || names.has(name)) return names.get(name) ?? name;
+    names.set(name, name);
+    const elements = [...cell.elements].map((element) =>
+      element.kind === "reference" ? { ...element, cell: add(element.cell) } : element,
+    );
+    const clashes = (own: string): boolean =>
+      layouts.has(own) && !isDeepStrictEqual(layouts.get(own)?.elements, elements);
+    let own = name;
+    for (let number = 2; (placed.has(name) || !masters.has(name)) && clashes(own); number++) own = `${name}__${number}`;
+    names.set(name, own);
+    layouts.set(own, { name: own, elements });
+    return own;
+  };
+  for (const { name } of cells) add(name);
+}
+
+/** The files that a library and a technology are read from. */
+export function sourceFilesOf(paths: Given[], tech: Given | undefined, diagnostics: Diagnostics): string[] {
+  const shipped = shippedTechnologies();
+  const folders = tech ? [shipped.get(tech.value) ?? tech.value] : [...shipped.values()];
+  const rules = folders.flatMap((folder) => [TECHNOLOGY_FILE, RULES_FILE].map((file) => join(folder, file)));
+  return [...paths.flatMap((path) => filesAt(path, diagnostics)), ...rules].filter((file) => existsSync(file));
 }
 
 /** The cells' netlists alone, for which a library needs no other view. */

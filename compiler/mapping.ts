@@ -3,7 +3,15 @@
  * constants with tie cells, and parts ports that share a net with buffers.
  */
 import { groupBy } from "../model/collections.js";
-import { emptyWiring, type LayerRange, type Net, newInstance, railsOf, type UnplannedDesign } from "../model/design.js";
+import {
+  emptyWiring,
+  isMacro,
+  type LayerRange,
+  type Net,
+  newInstance,
+  railsOf,
+  type UnplannedDesign,
+} from "../model/design.js";
 import type { Diagnostics, Span } from "../model/diagnostics.js";
 import type { Library, Master, Site, Use } from "../model/library.js";
 import { NameMaker, plainName } from "../model/names.js";
@@ -12,6 +20,7 @@ import { leastBy } from "../model/numbers.js";
 import { layerNamed, routingLayersOf, type Technology } from "../model/technology.js";
 import type { Constraints } from "./constraints.js";
 import { isPhysicalCell } from "./helper-cells.js";
+import { connectMacroSupplies } from "./hierarchy/macro-pins.js";
 import { checkDrivers, checkMasters, checkPortNames } from "./netlist-checks.js";
 import { findSupplies } from "./supplies.js";
 
@@ -24,23 +33,22 @@ export interface MappedDesign {
 }
 
 export function mapNetlist(
-  written: Netlist,
+  read: Netlist,
   technology: Technology,
   library: Library,
   constraints: Constraints,
 ): MappedDesign {
   const { diagnostics } = constraints;
-  const logic = written.cells.filter(({ master }) => !isPhysicalCell(master.name, master, technology));
-  const sample = logic[0]?.master ?? library.helpers.buffer?.master ?? library.helpers.fills[0];
-  const site = rowSite(
-    logic.map(({ master }) => master),
-    library,
-    diagnostics,
-  );
-  checkMasters({ ...written, cells: logic }, site, technology, diagnostics);
-  if (!sample) diagnostics.fail("no-cells", `${written.name} has no cells, and the library has no fill for its rows`);
+  const isLogic = ({ master }: { master: Master }): boolean => !isPhysicalCell(master.name, master, technology);
+  const rowCells = read.cells.filter((cell) => isLogic(cell) && !isMacro(cell.master)).map(({ master }) => master);
+  const sample = rowCells[0] ?? library.helpers.buffer?.master ?? library.helpers.fills[0];
+  const site = rowSite(rowCells, library, diagnostics);
+  checkMasters({ cells: read.cells.filter(isLogic) }, site, technology, diagnostics);
+  if (!sample) diagnostics.fail("no-cells", `${read.name} has no cells, and the library has no fill for its rows`);
   diagnostics.stopOnErrors();
-  const supplies = findSupplies(written, technology, constraints, sample);
+  const supplies = findSupplies(read, technology, constraints, sample);
+  const { netlist: written, further } = connectMacroSupplies(read, supplies, technology);
+  const logic = written.cells.filter(isLogic);
 
   // A signal pin on a supply is a constant, and gets a tie cell like any other.
   const settle = (net: number): number =>
@@ -87,6 +95,7 @@ export function mapNetlist(
     });
   }
   mapper.mapCells();
+  for (const [net, supply] of further) design.nets[mapper.netFor(net)].supply = supply;
   diagnostics.stopOnErrors();
   return { design, site, netsByName: mapper.netsByName(), added: mapper.added };
 }
@@ -183,7 +192,7 @@ class Mapper {
     return this.design.nets.push(newNet(name, "signal")) - 1;
   }
 
-  private netFor(net: number): number {
+  netFor(net: number): number {
     if (!this.ids.has(net)) this.ids.set(net, this.addNet(this.netlist.netNames[net]));
     return this.ids.get(net) as number;
   }

@@ -1,6 +1,6 @@
 /** Refuses netlists that would make a layout that cannot work, or cells that lcomp cannot place. */
 import { groupBy } from "../model/collections.js";
-import { railsOf } from "../model/design.js";
+import { isMacro, railsOf } from "../model/design.js";
 import { type Diagnostics, listSome, type Span } from "../model/diagnostics.js";
 import type { Master, Site } from "../model/library.js";
 import { plainName } from "../model/names.js";
@@ -25,7 +25,7 @@ export function checkDrivers({ cells, ports, netNames }: Netlist, diagnostics: D
     for (const [index, pin] of master.pins.entries()) {
       if (nets[index] === NO_NET || pin.use !== "signal" || pin.direction === "input") continue;
       drivers[nets[index]].push({
-        name: `${plainName(name)}.${pin.name}`,
+        name: `${isMacro(master) && pin.direction === "inout" ? "inout " : ""}${plainName(name)}.${pin.name}`,
         shared: pin.tristate || pin.direction === "inout",
         at,
       });
@@ -74,7 +74,11 @@ export function checkPortNames({ ports }: Netlist, diagnostics: Diagnostics): vo
 
 export function whyUnplaceable(master: Master, site: Site, technology: Technology): string | undefined {
   const isMetal = ({ layer }: { layer: number }): boolean => technology.layers[layer].kind === "routing";
-  if (!master.class.startsWith("CORE")) return `is of class ${master.class}; lcomp places standard cells only`;
+  const bare = master.pins.find(({ use, shapes }) => use === "signal" && !shapes.some(isMetal));
+  if (bare) return `has no metal for pin ${bare.name} in its LEF`;
+  if (isMacro(master)) return undefined;
+  if (!master.class.startsWith("CORE"))
+    return `is of class ${master.class}; lcomp places standard cells and blocks only`;
   if (master.height !== site.height) return `is not one row of ${site.name} high`;
   const rails = railsOf(master, technology);
   if (new Set(rails.map(({ use }) => use)).size < 2) return "has no supply rails along its edges";
@@ -82,9 +86,7 @@ export function whyUnplaceable(master: Master, site: Site, technology: Technolog
     ({ use, name, shapes }) =>
       use !== "signal" && shapes.some(isMetal) && !rails.some((rail) => rail.name === name) && shapes.every(isMetal),
   );
-  if (extra) return `needs a further supply on ${extra.name}; a block has one power and one ground`;
-  const bare = master.pins.find(({ use, shapes }) => use === "signal" && !shapes.some(isMetal));
-  return bare && `has no metal for pin ${bare.name} in its LEF`;
+  return extra && `needs a further supply on ${extra.name}; the rows have one power and one ground`;
 }
 
 export function checkMasters(

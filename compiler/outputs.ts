@@ -5,15 +5,18 @@ import { designLayout, usedLayouts } from "../formats/design-layout.js";
 import { writeGds } from "../formats/gds-writer.js";
 import { writeGuides } from "../formats/guide-writer.js";
 import { writeCellLef, writeLef } from "../formats/lef-writer.js";
+import { writeLock } from "../formats/lock-file.js";
 import { writeLyrdb } from "../formats/lyrdb-writer.js";
 import { usedSubcircuits, writeSpice } from "../formats/spice-writer.js";
 import { writeVerilog } from "../formats/verilog-writer.js";
 import type { Design, UnplannedDesign } from "../model/design.js";
 import { type Diagnostics, listSome } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
+import type { Lock } from "../model/lock.js";
 import { drawSvg } from "../viewer/svg.js";
 import type { BuildChecks } from "./checks/build-checks.js";
 import type { Layout } from "./place-and-route.js";
+import { changeOverlay } from "./regeneration/changes.js";
 import type { StagedFiles } from "./staged-files.js";
 
 const EXTENSIONS = ["gds", "def", "lef", "cells.lef", "cdl", "spice", "v", "svg", "guide", "spef", "pex.spice"];
@@ -37,12 +40,13 @@ export interface Outputs {
   complete: boolean;
   violations: Violation[];
   parasitics?: BuildChecks["parasitics"];
+  lock?: Lock;
   /** Paths that must not be written over. */
   isInput: (path: string) => boolean;
 }
 
 export function stageOutputs(
-  { netlist, layout, complete, violations, parasitics, isInput }: Outputs,
+  { netlist, layout, complete, violations, parasitics, lock, isInput }: Outputs,
   files: StagedFiles,
   diagnostics: Diagnostics,
 ): void {
@@ -79,7 +83,7 @@ export function stageOutputs(
   if (layout) {
     write("def", writeDef(layout.design));
     if (design.analog) write("cells.lef", writeCellLef(layout.design));
-    write("svg", drawSvg(layout.design, violations));
+    write("svg", drawSvg(layout.design, violations, lock && changeOverlay(lock, layout.design)));
     if (layout.guides) write("guide", writeGuides(layout.design, layout.guides));
   }
   const { missing } = usedSubcircuits(design);
@@ -88,6 +92,7 @@ export function stageOutputs(
   else if (layout || !design.analog)
     for (const dialect of ["cdl", "spice"] as const) write(dialect, writeSpice(design, dialect));
   if (!design.analog) write("v", writeVerilog(design));
+  if (lock) write("lock", [writeLock(lock)]);
   if (parasitics) write(parasitics.extension, parasitics.pieces);
   if (violations.length > 0)
     write("lyrdb", writeLyrdb("lcomp build", [{ name: design.name, violations }], design.technology.unitsPerMicron));

@@ -10,10 +10,11 @@ import { type Misfit, place } from "../placer/place.js";
 import { Router } from "../router/route.js";
 import { addShields } from "../router/shields.js";
 import { type FloorplanInputs, isFreeToGrow, planFloor } from "./floorplanning.js";
+import { beforeRouting, type Making } from "./regeneration/capture.js";
+import { partsOfDesign } from "./regeneration/parts.js";
 import type { StageClock } from "./stage-clock.js";
 
 export interface LayoutOptions extends FloorplanInputs {
-  seed: number;
   stopAfter?: "floorplan" | "place" | "global-route";
   clock: StageClock;
 }
@@ -26,6 +27,8 @@ export interface Layout {
   antennaJumps: number;
   /** What the stages know to be wrong and a look at the geometry would not show. */
   violations: Violation[];
+  /** For the lock, once it is routed. */
+  making?: Making;
 }
 
 /** Why an attempt was given up, and by what factor the die should grow. */
@@ -55,6 +58,7 @@ export function placeAndRoute(options: LayoutOptions): Layout {
       loadLimit,
       growing,
       last: attempts === mostAttempts,
+      channels: 1 + (attempts - 1) / 2,
     });
     if (!("reason" in outcome)) return { ...outcome, design, attempts };
     // Growth counts from the die as it came out, which pins or regions may have made larger than was asked.
@@ -73,10 +77,13 @@ function attempt(
     loadLimit,
     growing,
     last,
-  }: { utilization: number; loadLimit: number; growing: boolean; last: boolean },
+    channels,
+  }: { utilization: number; loadLimit: number; growing: boolean; last: boolean; channels: number },
 ): { design: Design; outcome: Omit<Layout, "design" | "attempts"> | Setback } {
-  const { clock, stopAfter, seed, constraints } = options;
-  const { design, supplyIslands, violations } = clock.time("floorplan", () => planFloor(options, utilization));
+  const { clock, stopAfter, seed } = options;
+  const { design, supplyIslands, violations, halo } = clock.time("floorplan", () =>
+    planFloor(options, { utilization, channels }),
+  );
   const layout = { violations, antennaJumps: 0 };
   if (stopAfter === "floorplan") return { design, outcome: layout };
 
@@ -96,6 +103,7 @@ function attempt(
   }
   if (stopAfter === "place") return { design, outcome: layout };
 
+  const making = { parts: partsOfDesign(design), unrouted: beforeRouting(design), halo };
   const { router, congestion } = clock.time("global-route", (progress) => {
     const router = new Router(design, supplyIslands);
     return { router, congestion: router.routeGlobally(progress) };
@@ -119,11 +127,15 @@ function attempt(
     return { design, outcome: { reason: "the diodes do not fit", growth: 1.12 } };
   if (routed.clashing === 0 && design.nets.some(({ shield }) => shield !== undefined))
     clock.time("route", () => addShields(design));
-  clock.time("fill", () => cells.addFill(constraints.file.floorplan?.decap ?? DEFAULT_DECAP_SHARE));
+  addFill(cells, options);
   return {
     design,
-    outcome: { congestion, antennaJumps: routed.jumps, violations: [...violations, ...routed.violations] },
+    outcome: { congestion, making, antennaJumps: routed.jumps, violations: [...violations, ...routed.violations] },
   };
+}
+
+export function addFill(cells: PhysicalCells, { clock, constraints }: LayoutOptions): void {
+  clock.time("fill", () => cells.addFill(constraints.file.floorplan?.decap ?? DEFAULT_DECAP_SHARE));
 }
 
 function refuse(

@@ -8,11 +8,14 @@ import { plainName } from "../model/names.js";
 import { sumOf } from "../model/numbers.js";
 import { microns, type Technology } from "../model/technology.js";
 import { logicArea, rowArea } from "../placer/floorplan.js";
+import { macrosOf } from "../placer/macros.js";
 import { shieldCover } from "../verify/shield-checks.js";
 import type { AnalogReport } from "./analog/analog-report.js";
 import type { BuildChecks } from "./checks/build-checks.js";
+import type { BlockFigures } from "./hierarchy/blocks.js";
 import type { MappedDesign } from "./mapping.js";
 import type { Layout } from "./place-and-route.js";
+import type { Regeneration } from "./regeneration/changes.js";
 import type { StageFigures } from "./stage-clock.js";
 
 export interface ListedViolation extends Pick<Violation, "kind" | "rule" | "message" | "nets"> {
@@ -32,6 +35,7 @@ export interface Report extends Partial<AnalogReport> {
   status: "clean" | "violations" | "stopped";
   cells: {
     logic: number;
+    macros: number;
     ties: number;
     portBuffers: number;
     taps: number;
@@ -54,6 +58,10 @@ export interface Report extends Partial<AnalogReport> {
   shields?: { net: string; shield: string; cover: number }[];
   /** Demand over supply by tile; `map` holds rows from the bottom, in percent. */
   congestion?: { tile: number; peak: number; mean: number; overflow: number; map: number[][] };
+  /** What became of the earlier layout, if the output folder had a lock. */
+  regeneration?: Regeneration;
+  /** All that are under the design, each after those that it uses. */
+  blocks?: BlockFigures[];
   /** Those that the layout was put to. */
   checks: BuildChecks["checks"];
   violations: ListedViolation[];
@@ -69,6 +77,8 @@ export interface BuildFacts {
   layout?: Layout;
   complete: boolean;
   seed: number;
+  regeneration?: Regeneration;
+  blocks: BlockFigures[];
   checks: BuildChecks["checks"];
   violations: Violation[];
   diagnostics: Diagnostic[];
@@ -83,6 +93,8 @@ export function makeReport({
   layout,
   complete,
   seed,
+  regeneration,
+  blocks,
   checks,
   violations,
   diagnostics,
@@ -114,6 +126,8 @@ export function makeReport({
     shields: layout && complete ? measureShields(layout.design) : undefined,
     ...analog,
     congestion: layout?.congestion && describeCongestion(layout.congestion, design),
+    regeneration,
+    blocks: blocks.length > 0 ? blocks : undefined,
     checks,
     violations: violations.map((violation) => listViolation(violation, technology)),
     diagnostics,
@@ -162,7 +176,8 @@ function countCells(design: UnplannedDesign, { added }: BuildFacts["mapped"]): R
   const diodes = physical.filter((master) => master === helpers.diode?.master).length;
   const decaps = physical.filter((master) => helpers.decaps.includes(master)).length;
   return {
-    logic: instances.length - physical.length,
+    logic: instances.length - physical.length - macrosOf(design).length,
+    macros: macrosOf(design).length,
     ...added,
     taps,
     diodes,

@@ -1,5 +1,5 @@
 /** Works out which of a netlist's nets and ports are the block's power and ground. */
-import { railsOf } from "../model/design.js";
+import { isMacro, railsOf } from "../model/design.js";
 import { listSome } from "../model/diagnostics.js";
 import type { Master } from "../model/library.js";
 import { matchesAny } from "../model/names.js";
@@ -24,7 +24,8 @@ export function findSupplies(
   const { diagnostics } = constraints;
   const signalNets = new Set<number>();
   const fed = { power: new Set<number>(), ground: new Set<number>() };
-  for (const { master, nets, name, at } of netlist.cells) {
+  const ofMacros = new Set(netlist.cells.flatMap(({ master, nets }) => (master.ofDevices ? nets : [])));
+  for (const { master, nets, name, at } of netlist.cells.filter((cell) => !isMacro(cell.master))) {
     for (const [pin, { use, name: pinName }] of master.pins.entries()) {
       const net = nets[pin];
       if (use === "signal") signalNets.add(net);
@@ -55,6 +56,8 @@ export function findSupplies(
         given.length === 0 &&
         port.direction !== "output" &&
         !signalNets.has(port.net) &&
+        // An analog block shares the cells' supply only where the user says so.
+        (!ofMacros.has(port.net) || port.name === railName) &&
         matchesAny(usual, port.name.toLowerCase()),
     ];
     const port = tests.map((test) => netlist.ports.find(test)).find(Boolean);

@@ -19,7 +19,7 @@ export function showProgress(stream: {
 }): (event: ProgressEvent) => void {
   let drawn = -Infinity;
   return ({ stage, kind, detail }: ProgressEvent): void => {
-    const line = `${stage.padEnd(13)}${detail}`;
+    const line = `${stage.padEnd(12)} ${detail}`;
     if (!stream.isTTY) {
       if (kind === "end" || kind === "notice") stream.write(`${line}\n`);
     } else if (kind === "notice") stream.write(`${CLEAR_LINE}${line}\n`);
@@ -40,7 +40,13 @@ export function summary({ report, files }: BuildResult): string {
     stopped: "stopped early, not checked",
     violations: `NOT clean, ${count(violations.length)} violations`,
   };
-  const extras = Object.entries({ taps: cells.taps, diodes: cells.diodes, decaps: cells.decaps, fill: cells.fill })
+  const extras = Object.entries({
+    macros: cells.macros,
+    taps: cells.taps,
+    diodes: cells.diodes,
+    decaps: cells.decaps,
+    fill: cells.fill,
+  })
     .filter(([, number]) => number > 0)
     .map(([name, number]) => `, ${count(number)} ${name}`);
   const lines = [
@@ -56,13 +62,31 @@ export function summary({ report, files }: BuildResult): string {
       ({ nets, lengthDifference, viaDifference }) =>
         `  nets    ${nets.join(" and ")} differ by ${lengthDifference} um, ${viaDifference} vias`,
     ),
-    (cells.logic > 0 || !devices) && `  cells   ${count(cells.logic)} logic${extras.join("")}`,
+    (cells.logic + cells.macros > 0 || !devices) && `  cells   ${count(cells.logic)} logic${extras.join("")}`,
+    report.blocks && `  blocks  ${report.blocks.map(({ name, outcome }) => `${name} ${outcome}`).join(", ")}`,
+    ...describeChanges(report),
     report.checks.length > 0 && `  checked ${report.checks.join(", ")}`,
     wirelength && `  wires   ${count(wirelength.total)} um, ${count(vias?.total ?? 0)} vias`,
     `  took    ${report.seconds.toFixed(1)} s, ${count(report.peakMemoryMb)} MB`,
     wrote(files),
   ];
   return `${lines.filter(Boolean).join("\n")}\n`;
+}
+
+function describeChanges({ regeneration }: Report): string[] {
+  if (!regeneration) return [];
+  const { outcome, reason, instances, nets, ports } = regeneration;
+  if (!instances || !nets || !ports) return [`  update  built afresh, because ${reason}`];
+  if (outcome === "unchanged") return ["  update  nothing has changed"];
+  const { total, kept, ...lists } = instances;
+  const named = [
+    ...Object.entries({ ...lists, rerouted: nets.rerouted }),
+    ...Object.entries(ports).map(([what, names]) => [`ports ${what}`, names] as const),
+  ];
+  return [
+    `  update  ${count(kept)} of ${count(total)} instances keep their place, and ${count(nets.kept)} of ${count(nets.total)} nets their route`,
+    ...named.flatMap(([what, names]) => (names.length > 0 ? `          ${what}: ${listSome(names, 4)}` : [])),
+  ];
 }
 
 const wrote = (files: string[]): string =>

@@ -9,6 +9,7 @@ import type {
   Name,
 } from "../grammar/verilog-syntax.js";
 import { DisjointSets } from "../model/collections.js";
+import { isMacro } from "../model/design.js";
 import type { Diagnostics } from "../model/diagnostics.js";
 import type { Library, Master } from "../model/library.js";
 import { nameOfIdentifier, suggest } from "../model/names.js";
@@ -191,6 +192,13 @@ class Elaborator {
       );
       scope.fault("recursive-module", `module ${type.text} contains itself: ${chain.join(" > ")}`, type);
     }
+    if (master && isMacro(master) && overrides?.length)
+      scope.fault(
+        "unsupported",
+        `${type.text} is built once, so its instances cannot set parameters`,
+        type,
+        "wrap it in a module that sets them, and make that the block",
+      );
     const stem = scope.path + nameOfIdentifier(instance.name.text);
     const names = instance.range
       ? indicesFromRight(scope.bounds(instance.range)).map((index) => `${stem}[${index}]`)

@@ -18,14 +18,18 @@ const RTL_WORDS =
 /** A name before an instance's name or parameters. */
 const INSTANTIATION = /(?:\\(\S+)\s|\b([a-zA-Z_][\w$]*))\s*(?=#|(?:\\\S+|\b[a-zA-Z_][\w$]*)\s*[([])/g;
 
-export function readVerilog(sources: Source[], top: Given | undefined, context: Context): Netlist | Rtl {
-  const { diagnostics, library } = context;
+export function parseVerilogFiles(sources: Source[], diagnostics: Diagnostics): VerilogFile[] {
   const preprocessor: PreprocessorContext = {
     macros: new Map([["SYNTHESIS", { body: "1" }]]),
     readInclude: includeReader(diagnostics),
     diagnostics,
   };
-  const files = sources.map((source) => parseVerilog(source, preprocessor));
+  return sources.map((source) => parseVerilog(source, preprocessor));
+}
+
+export function readVerilog(sources: Source[], top: Given | undefined, context: Context): Netlist | Rtl {
+  const { diagnostics, library } = context;
+  const files = parseVerilogFiles(sources, diagnostics);
   const modules = modulesOf(files, context);
   const refused = files.flatMap((file) => file.refused);
   const looksLikeRtl = (file: VerilogFile): boolean =>
@@ -85,7 +89,7 @@ function modulesOf(files: VerilogFile[], { library, diagnostics }: Context): Map
 }
 
 /** Where the grammar has given up on a module, its text is searched instead. */
-function typesUsedBy({ items, name, end }: VerilogModule, { text }: VerilogFile): Set<string> {
+export function typesUsedBy({ items, name, end }: VerilogModule, { text }: VerilogFile): Set<string> {
   const types = new Set(items.flatMap((item) => (item.kind === "instances" ? item.type.text : [])));
   const unread = items.find((item) => item.kind === "behavioural" || item.kind === "bad");
   for (const match of unread ? text.slice(unread.at, end).matchAll(INSTANTIATION) : []) types.add(match[1] ?? match[2]);

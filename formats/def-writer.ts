@@ -1,5 +1,5 @@
 /** Writes DEF 5.8. */
-import { type Design, type Net, type NetRule, type Port, pinsByNet, type Wire } from "../model/design.js";
+import { type Design, isMacro, type Net, type NetRule, type Port, pinsByNet, type Wire } from "../model/design.js";
 import { centreOf, moveShape, type Rect } from "../model/geometry.js";
 import { roundTo } from "../model/numbers.js";
 import { routingLayersOf, type Technology, type Via } from "../model/technology.js";
@@ -61,7 +61,8 @@ export function* writeDef(design: Design): Generator<string> {
       for (const { name, nets: own, master } of instances) {
         // Among devices, pins of one name may be on different supplies.
         for (const [pin, net] of own.entries())
-          if (net === id) fed.add(`( ${design.analog ? defName(name) : "*"} ${master.pins[pin].name} )`);
+          if (net === id)
+            fed.add(`( ${design.analog || isMacro(master) ? defName(name) : "*"} ${master.pins[pin].name} )`);
       }
       const connections = [...portsOf(id), ...[...fed].sort()];
       return `${defName(nets[id].name)} ${connections.join(" ")} + USE ${nets[id].use.toUpperCase()}${supplyWiring(nets[id], design)}`;
@@ -71,7 +72,7 @@ export function* writeDef(design: Design): Generator<string> {
     "NETS",
     ids.filter((id) => nets[id].use === "signal"),
     (id) => {
-      const { name, rule } = nets[id];
+      const { name, rule, supply = "signal" } = nets[id];
       const cellPins = pins[id].cells.map(
         ({ instance, pin }) => `( ${defName(instances[instance].name)} ${instances[instance].master.pins[pin].name} )`,
       );
@@ -79,7 +80,7 @@ export function* writeDef(design: Design): Generator<string> {
         index % 6 === 5 ? `\n    ${text}` : ` ${text}`,
       );
       const ruleText = hasOwnSizes(rule) ? ` + NONDEFAULTRULE ${rule.name}` : "";
-      return `${defName(name)}${connections.join("")} + USE SIGNAL${ruleText}${signalWiring(nets[id], technology)}`;
+      return `${defName(name)}${connections.join("")} + USE ${supply.toUpperCase()}${ruleText}${signalWiring(nets[id], technology)}`;
     },
   );
   yield* section("GROUPS", [...regions.keys()], (region) => {
@@ -104,7 +105,7 @@ function ruleEntry(rule: NetRule, technology: Technology): string {
 }
 
 function pinEntry(port: Port, { nets, technology }: Design): string {
-  const { name, use } = nets[port.net];
+  const { name, use, supply = use } = nets[port.net];
   const special = use === "signal" ? "" : " + SPECIAL";
   const head = `${defName(port.name)} + NET ${defName(name)}${special} + DIRECTION ${port.direction.toUpperCase()}`;
   const shapes = port.shapes.map((shape) => {
@@ -113,7 +114,7 @@ function pinEntry(port: Port, { nets, technology }: Design): string {
     const place = `${use === "signal" ? "PLACED" : "FIXED"} ( ${x} ${y} ) N`;
     return `+ PORT + LAYER ${technology.layers[shape.layer].name} ${corners(moveShape(shape, -x, -y))} + ${place}`;
   });
-  return [`${head} + USE ${use.toUpperCase()}`, ...shapes].join("\n    ");
+  return [`${head} + USE ${supply.toUpperCase()}`, ...shapes].join("\n    ");
 }
 
 function routed(paths: string[]): string {

@@ -31,11 +31,19 @@ const SKIPPED_NAMED_BLOCKS = new Set(["VIARULE", "NONDEFAULTRULE", "ARRAY"]);
 const MOST_REPEATS = 100_000;
 
 /** What must be known of a LEF file before a technology can be chosen for it. */
-export function surveyLef({ text }: Source): { routingLayers: string[]; unitsPerMicron?: number } {
+export function surveyLef({ text }: Source): {
+  routingLayers: string[];
+  unitsPerMicron?: number;
+  hasRowCells: boolean;
+} {
   const code = text.replace(/#.*/g, "");
   const layers = code.matchAll(/\bLAYER\s+([^\s;]+)\s+TYPE\s+ROUTING\b/gi);
   const units = /\bDATABASE\s+MICRONS\s+(\d+)/i.exec(code)?.[1];
-  return { routingLayers: [...layers].map((match) => match[1]), unitsPerMicron: units ? Number(units) : undefined };
+  return {
+    routingLayers: [...layers].map((match) => match[1]),
+    unitsPerMicron: units ? Number(units) : undefined,
+    hasRowCells: !/\bCLASS\s+BLOCK\b/i.test(code) || /\bCLASS\s+CORE\b/i.test(code),
+  };
 }
 
 export function readLef(source: Source, technology: Technology, library: Library, diagnostics: Diagnostics): void {
@@ -196,6 +204,11 @@ class LefReader {
           pin.use = ({ POWER: "power", GROUND: "ground" } as const)[tokens.keyword()] ?? "signal";
         else if (keyword === "ANTENNAGATEAREA") pin.gateArea = Math.max(pin.gateArea, tokens.number());
         else if (keyword === "ANTENNADIFFAREA") pin.diffusionArea = Math.max(pin.diffusionArea, tokens.number());
+        else if (keyword === "ANTENNAPARTIALMETALSIDEAREA") {
+          const area = tokens.number();
+          if (tokens.accept("LAYER"))
+            pin.sideAreas = [...(pin.sideAreas ?? []), [layerNamed(this.technology, tokens.next()), area]];
+        }
       });
     }
     tokens.next();

@@ -50,7 +50,8 @@ export function* writeLef(design: Design): Generator<string> {
   yield `  SIZE ${length(widthOf(die))} BY ${length(heightOf(die))} ;\n  SYMMETRY X Y ;\n`;
   const pins = pinsByNet(design);
   for (const port of ports) {
-    const { use } = design.nets[port.net];
+    const { supply, use: own } = design.nets[port.net];
+    const use = supply ?? own;
     yield `  PIN ${defName(port.name)}\n    DIRECTION ${port.direction.toUpperCase()} ;\n    USE ${use.toUpperCase()} ;\n`;
     if (use === "signal") for (const line of antennaLines(design, port, pins[port.net])) yield `    ${line} ;\n`;
     for (const shape of port.shapes) yield `    PORT\n${geometry(shape.layer, [shape], "      ")}    END\n`;

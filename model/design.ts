@@ -74,6 +74,8 @@ export interface NetRule extends LayerRange {
 export interface Net {
   name: string;
   use: Use;
+  /** For a further supply of a block of cells, which only macros use. It is wired as a signal. */
+  supply?: "power" | "ground";
   weight: number;
   rule?: NetRule;
   /** The net whose wires run beside this one's. */
@@ -165,6 +167,18 @@ export interface NetPins {
 
 export function emptyWiring(): Wiring {
   return { wires: [], vias: [], patches: [] };
+}
+
+export function joinWiring(a: Wiring, b: Wiring): Wiring {
+  return { wires: [...a.wires, ...b.wires], vias: [...a.vias, ...b.vias], patches: [...a.patches, ...b.patches] };
+}
+
+/** A finished block that stands in no row. */
+export const isMacro = (master: Master): boolean => master.class.startsWith("BLOCK") && !master.generated;
+
+/** A cell whose rails and height are those of the rows. */
+export function rowCellOf({ instances, library }: Pick<UnplannedDesign, "instances" | "library">): Master {
+  return instances.find(({ master }) => !isMacro(master))?.master ?? library.helpers.fills[0];
 }
 
 /** An unplaced instance with its supplies connected. */

@@ -46,6 +46,9 @@ export class Diagnostics {
   private readonly counts = new Map<string, number>();
   private readonly seen = new Set<string>();
 
+  /** `onRead` is told each input file as it is about to be read, or looked for. */
+  constructor(readonly onRead: (path: string) => void = (): void => {}) {}
+
   error(code: string, message: string, details: Details = {}): void {
     this.add("error", code, message, details);
   }

@@ -22,6 +22,8 @@ export interface MasterPin {
   /** Square micrometres, for the antenna rules. */
   gateArea: number;
   diffusionArea: number;
+  /** For a macro: by layer, the side area of the metal that hangs on the pin inside it. */
+  sideAreas?: [layer: number, squareMicrons: number][];
   /** An output's Boolean function, in Liberty's notation. */
   function?: string;
   /** For a generated cell: the shapes at which wires may join the pin. */
@@ -54,6 +56,8 @@ export interface Master {
   /** The cell in the library's GDS, and where that cell's origin lies in the outline. */
   foreign: Point & { name: string };
   generated?: Generated;
+  /** For a block of this build that is made of devices. */
+  ofDevices?: boolean;
 }
 
 /** A cell with the index of the pin that does its job. */

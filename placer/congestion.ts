@@ -2,7 +2,7 @@
  * Estimates wiring demand before there are routes: each net's length is spread evenly over its box (RUDY, Spindler and
  * Johannes 2007), and each pin takes a little track of its own. Linear in nets and tiles.
  */
-import type { Design } from "../model/design.js";
+import { type Design, isMacro, outlineOf } from "../model/design.js";
 import { grow, heightOf, intersect, type Rect, unionArea, widthOf } from "../model/geometry.js";
 import type { Master } from "../model/library.js";
 import { clamp } from "../model/numbers.js";
@@ -40,7 +40,9 @@ export class CongestionEstimate {
     this.supply = [this.load.slice(), this.load.slice()];
     this.pinLength = PIN_PITCHES.map((pitches) => pitches * technology.layers[routingLayers.lowest].pitch);
     const masters = [...new Set(instances.map(({ master }) => master))];
-    const taken = new Map(masters.map((master) => [master, trackTakenBy(master, routingLayers.lowest, technology)]));
+    const taken = new Map(
+      masters.map((master) => [master, isMacro(master) ? 0 : trackTakenBy(master, routingLayers.lowest, technology)]),
+    );
     this.ownMetal = instances.map(({ master }) => taken.get(master) as number);
     this.lowestAxis = technology.layers[routingLayers.lowest].horizontal ? 0 : 1;
     for (const layer of routingLayersOf(technology)) {
@@ -51,6 +53,10 @@ export class CongestionEstimate {
       this.spread(supply, this.die, perArea);
       for (const blockage of floorplan.routingBlockages)
         if (blockage.layer === layer) this.spread(supply, blockage, -perArea);
+      for (const macro of instances.filter(
+        ({ master }) => isMacro(master) && master.obstructions.some((shape) => shape.layer === layer),
+      ))
+        this.spread(supply, outlineOf(macro), -perArea);
     }
   }
 

@@ -1,6 +1,15 @@
 /** Makes a die, rows and tracks from a utilisation or a size. */
 import { range } from "../model/collections.js";
-import { type Floorplan, type Row, railsOf, rowRect, type Tracks, type UnplannedDesign } from "../model/design.js";
+import {
+  type Floorplan,
+  isMacro,
+  type Row,
+  railsOf,
+  rowCellOf,
+  rowRect,
+  type Tracks,
+  type UnplannedDesign,
+} from "../model/design.js";
 import { boundsOf, type Point, type Rect } from "../model/geometry.js";
 import type { Site } from "../model/library.js";
 import { ceilTo, floorTo, sumOf } from "../model/numbers.js";
@@ -15,13 +24,17 @@ export interface DieRequest {
   height?: number;
   /** A point that the rows must reach, for the user's regions and fixed cells. */
   reach: Point;
+  /** Around each macro. */
+  halo?: number;
+  /** A factor on the area, for macros that do not pack. */
+  slack?: number;
 }
 
 /** Narrower rows leave no room for a strap of each supply. */
 const FEWEST_SITES = 10;
 
 export function logicArea({ instances }: UnplannedDesign): number {
-  return sumOf(instances, ({ master, physical }) => (physical ? 0 : master.width * master.height));
+  return sumOf(instances, ({ master, physical }) => (physical || isMacro(master) ? 0 : master.width * master.height));
 }
 
 export function rowArea({ rows, site }: Floorplan): number {
@@ -33,11 +46,21 @@ export function coreOf({ rows, site }: Pick<Floorplan, "rows" | "site">): Rect {
 }
 
 export function planDie(design: UnplannedDesign, site: Site, request: DieRequest): Floorplan {
-  const { utilization, aspect, width, height, reach } = request;
+  const { utilization, aspect, width, height, reach, halo = 0, slack = 1 } = request;
   const marginX = request.margin ?? ceilTo(site.height, site.width);
   const marginY = request.margin ?? site.height;
-  const sitesNeeded = logicArea(design) / utilization / (site.width * site.height);
-  const widest = design.instances.reduce((most, { master }) => Math.max(most, master.width), 0);
+  const macros = design.instances.flatMap(({ master }) =>
+    isMacro(master)
+      ? [[ceilTo(master.width + 2 * halo, site.width), ceilTo(master.height + 2 * halo, site.height)]]
+      : [],
+  );
+  const sitesNeeded =
+    (slack * (logicArea(design) / utilization + sumOf(macros, ([across, up]) => across * up))) /
+    (site.width * site.height);
+  const widest = design.instances.reduce(
+    (most, { master }) => Math.max(most, master.width),
+    Math.max(0, ...macros.map(([across]) => across)),
+  );
   const tapWidth = design.library.helpers.tap?.width ?? 0;
   const sideLength = (...sides: string[]): number =>
     Math.max(
@@ -49,7 +72,9 @@ export function planDie(design: UnplannedDesign, site: Site, request: DieRequest
     Math.max(widest + 2 * tapWidth, FEWEST_SITES * site.width, reach.x - marginX, sideLength("bottom", "top")) /
       site.width,
   );
-  const leastRows = Math.ceil(Math.max(site.height, reach.y - marginY, sideLength("left", "right")) / site.height);
+  const leastRows = Math.ceil(
+    Math.max(site.height, reach.y - marginY, sideLength("left", "right"), ...macros.map(([, up]) => up)) / site.height,
+  );
 
   let sites = width === undefined ? 0 : Math.floor((width - 2 * marginX) / site.width);
   let rows = height === undefined ? 0 : Math.floor((height - 2 * marginY) / site.height);
@@ -113,8 +138,8 @@ export function planTracks({ technology }: UnplannedDesign, die: Rect, origin: P
 
 /** Areas that no cell may enter: placement blockages, and routing blockages low enough to shut a cell's pins in. */
 export function cellKeepouts(design: UnplannedDesign, { placementBlockages, routingBlockages }: Floorplan): Rect[] {
-  const { technology, instances } = design;
-  const rails = instances.length > 0 ? railsOf(instances[0].master, technology) : [];
+  const { technology } = design;
+  const rails = railsOf(rowCellOf(design), technology);
   const railLayer = Math.max(0, ...rails.map((rail) => rail.layer));
   const escapeLayer = routingLayersOf(technology).find((layer) => layer > railLayer) ?? railLayer;
   const overhang = Math.max(0, ...rails.map((rail) => -rail.y0));

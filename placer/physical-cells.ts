@@ -40,7 +40,7 @@ export class PhysicalCells {
         while (column >= Math.max(start, first - reach) && !fits(column)) column--;
         if (column < Math.max(start, first - reach))
           for (column = wanted; column <= first + reach && !fits(column); ) column++;
-        if (column <= first + reach) this.add("tap", tap, level, column).status = "fixed";
+        if (column <= first + reach) this.add(this.names.make("tap"), tap, level, column).status = "fixed";
         else violations.push(this.noRoom("a tap", level, first));
         first = Math.min(column, first + reach) + width - 1 + reach;
       }
@@ -63,8 +63,20 @@ export class PhysicalCells {
       if (!best || distance < best.distance) best = { level, column, distance };
     }
     if (!best) return undefined;
-    this.add("diode", diode.master, best.level, best.column).nets[diode.pin] = net;
+    this.add(this.names.make("diode"), diode.master, best.level, best.column).nets[diode.pin] = net;
     return { instance: design.instances.length - 1, pin: diode.pin };
+  }
+
+  /** Puts a diode back where it stood, if the place is free. */
+  restoreDiode(name: string, net: number, { x, y }: Point): boolean {
+    const { map } = this;
+    const { diode } = this.design.library.helpers;
+    const level = map.levelY.indexOf(y);
+    const column = map.columnAt(level, x);
+    if (!diode || level < 0 || !map.hasRoom(level, column, diode.master, map.fence[level * map.columns + column]))
+      return false;
+    this.add(this.names.keep(name), diode.master, level, column).nets[diode.pin] = net;
+    return true;
   }
 
   /** Fills every gap, so that wells and implants run unbroken. About `decapShare` of the area gets decaps. */
@@ -76,15 +88,16 @@ export class PhysicalCells {
     const decaps = this.design.library.helpers.decaps.filter(({ obstructions }) =>
       obstructions.every(({ layer }) => layer < lowest),
     );
-    let decapCredit = 0;
+    // By row, so that a change in one leaves the others' fill as it was.
+    const credits = map.levelY.map((_, level) => -(level % 2));
     for (const { level, start, end } of map.runs((index) => map.owner[index] === FREE)) {
       for (let column = start; column < end; ) {
         const fits = (master: Master): boolean => map.sitesOf(master) <= end - column;
-        const decap = decapShare > 0 && decapCredit >= 0 ? decaps.find(fits) : undefined;
+        const decap = decapShare > 0 && (decapShare === 1 || credits[level] >= 0) ? decaps.find(fits) : undefined;
         const master = decap ?? fills.find(fits);
         if (!master) break;
-        this.add(decap ? "decap" : "fill", master, level, column);
-        decapCredit += map.sitesOf(master) * (decapShare - (decap ? 1 : 0));
+        this.add(this.names.make(decap ? "decap" : "fill"), master, level, column);
+        credits[level] += map.sitesOf(master) * (decapShare - (decap ? 1 : 0));
         column += map.sitesOf(master);
       }
     }
@@ -108,8 +121,8 @@ export class PhysicalCells {
     });
   }
 
-  private add(stem: string, master: Master, level: number, column: number): Instance {
-    const instance = { ...newInstance(this.design, this.names.make(stem), master), physical: true };
+  private add(name: string, master: Master, level: number, column: number): Instance {
+    const instance = { ...newInstance(this.design, name, master), physical: true };
     this.map.put(this.design.instances.push(instance) - 1, level, column);
     return instance;
   }

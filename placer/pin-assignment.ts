@@ -28,11 +28,11 @@ export class PinAssigner {
     private readonly graph: Hypergraph,
   ) {
     const { ports, nets, floorplan } = design;
-    const supplies = nets.flatMap((net) => (net.use === "signal" ? [] : wiringShapes(net.wiring)));
+    const drawn = nets.flatMap((net) => wiringShapes(net.wiring));
     this.fixedShapes = [
       ...ports.flatMap((port) => (port.fixed ? port.shapes : [])),
       ...floorplan.routingBlockages,
-      ...supplies,
+      ...drawn,
     ];
     const grouped = new Set(design.pinGroups.flatMap((group) => group.ports));
     const rest = [...ports.keys()].filter(

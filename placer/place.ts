@@ -1,6 +1,6 @@
 /** Places a design's cells and pins: global placement, legalisation, then detailed placement. */
 import { groupBy } from "../model/collections.js";
-import type { Design } from "../model/design.js";
+import { type Design, isMacro } from "../model/design.js";
 import type { Progress } from "../model/findings.js";
 import { boundsOf, centreOf } from "../model/geometry.js";
 import { clamp, seededRandom, sumOf } from "../model/numbers.js";
@@ -48,7 +48,8 @@ export function place(design: Design, options: PlaceOptions): Misfit | undefined
   if (overfull) return overfull;
 
   let inflation: Float64Array = new Float64Array(instances.length).fill(1);
-  if (instances.some(({ status }) => status === "placed")) startBesideNeighbours(graph, movable, map);
+  if (instances.some(({ status, master }) => status === "placed" && !isMacro(master)))
+    startBesideNeighbours(graph, movable, map);
   else if (movable.length > 0) {
     const placer = new GlobalPlacer(design, map, graph, { ...options, random, movePorts: () => pins.run() });
     placer.run();

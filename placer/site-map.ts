@@ -1,5 +1,5 @@
 /** Who holds each site of the rows. Rows at one height form a level; a site's index is level * columns + column. */
-import { type Design, type Instance, isUpsideDown, NO_REGION, outlineOf } from "../model/design.js";
+import { type Design, type Instance, isMacro, isUpsideDown, NO_REGION, outlineOf } from "../model/design.js";
 import { contains, type Orientation, type Rect } from "../model/geometry.js";
 import type { Master, Site } from "../model/library.js";
 import { clamp, lowerBound } from "../model/numbers.js";
@@ -66,7 +66,8 @@ export class SiteMap {
         });
       }
     }
-    for (const [id, instance] of design.instances.entries()) if (instance.status !== "unplaced") this.hold(id);
+    for (const [id, instance] of design.instances.entries())
+      if (instance.status !== "unplaced" && !isMacro(instance.master)) this.hold(id);
   }
 
   get levels(): number {
@@ -92,6 +93,13 @@ export class SiteMap {
   /** Whether a site is free for a cell of the given fence. */
   isOpen(index: number, fence: number): boolean {
     return this.owner[index] === FREE && this.fence[index] === fence;
+  }
+
+  hasRoom(level: number, column: number, master: Master, fence: number): boolean {
+    const end = column + this.sitesOf(master);
+    let at = column;
+    while (at >= 0 && at < Math.min(end, this.columns) && this.isOpen(level * this.columns + at, fence)) at++;
+    return at === end;
   }
 
   /** Calls `action` for each site that `rect` overlaps. */
@@ -136,9 +144,15 @@ export class SiteMap {
     this.owner.fill(id, first, first + this.sitesOf(instance.master));
   }
 
-  private hold(id: number): void {
+  /** Frees an instance's sites. */
+  release(id: number): void {
+    this.hold(id, FREE);
+    this.design.instances[id].status = "unplaced";
+  }
+
+  private hold(id: number, owner = id): void {
     this.visit(outlineOf(this.design.instances[id]), (index) => {
-      this.owner[index] = id;
+      this.owner[index] = owner;
     });
   }
 }

@@ -119,7 +119,10 @@ function isPlainlySafe(
   );
   if (smallest === Infinity) return true;
   const shares = new Map<AntennaRule, number>();
-  const devices = terminals.flatMap(({ landings, metal }) => (landings ? metal : []));
+  // A cell's pins are among the pin shapes; a device's are not, nor is the line that stands for a macro's inside.
+  const devices = terminals.flatMap(({ landings, metal }) =>
+    landings ? metal : metal.filter(({ y0, y1 }) => y0 === y1),
+  );
   for (const shape of beyond.concat(shapes, pinShapes, devices)) {
     for (const rule of layers[shape.layer].antenna) {
       const area =

@@ -4,7 +4,7 @@
  * the history of the place rise. Antennas are mended in the same rounds. Clashes are found on exact shapes, so a net that
  * has none is clean.
  */
-import { type CellPin, wireLength } from "../model/design.js";
+import { type CellPin, joinWiring, type Wiring, wireLength } from "../model/design.js";
 import type { Progress, Violation } from "../model/findings.js";
 import {
   boundsOf,
@@ -21,6 +21,7 @@ import {
 import { leastBy, sumOf } from "../model/numbers.js";
 import { describePoint } from "../model/technology.js";
 import { type Antenna, findAntennas } from "./antenna.js";
+import { traceRoute } from "./earlier-routes.js";
 import { type Clash, NetGeometry } from "./net-geometry.js";
 import { BLOCKED, heldShape } from "./occupancy.js";
 import { PathSearch } from "./path-search.js";
@@ -49,6 +50,8 @@ export interface DetailedResult {
 const MOST_ROUNDS = 400;
 /** Prices and distances, in pitches. */
 const FIRST_CLASH_PRICE = 4;
+/** High, so that new wires go round the old ones rather than move them. */
+const UPDATE_CLASH_PRICE = 25;
 const MOST_CLASH_PRICE = 150;
 const HISTORY_PRICE = 0.3;
 const RIP_RADIUS = 2;
@@ -61,6 +64,8 @@ const RIP_UPS_PER_BOLDNESS = 4;
 const MOST_BOLDNESS = 4;
 const GREED = 1.15;
 const TIDY_GREED = 1.05;
+/** Routing a larger net again would move wires far from the change. */
+const MOST_PINS_TIDIED_IN_UPDATE = 16;
 const MOST_JUMP_REPAIRS = 8;
 const MOST_ANTENNA_REPAIRS = 20;
 
@@ -85,39 +90,62 @@ export class DetailedRouter {
   /** Routes the nets in the given order and writes their wiring into the design. */
   route(nets: readonly RoutingNet[]): DetailedResult {
     const { grid, design } = this.problem;
+    const isUpdate = nets.some(({ asleep }) => asleep);
     this.search.prices = {
-      clash: FIRST_CLASH_PRICE * grid.pitch,
+      clash: (isUpdate ? UPDATE_CLASH_PRICE : FIRST_CLASH_PRICE) * grid.pitch,
       history: Math.round(HISTORY_PRICE * grid.pitch),
       greed: GREED,
     };
-    for (const net of nets) this.reservePins(net);
-    for (const [index, net] of nets.entries()) {
-      if (index % 256 === 0) this.options.progress(`net ${index + 1} of ${nets.length}`);
-      this.geometry.lift(net);
-      this.routeWhole(net, net.guide);
-      this.geometry.lay(net);
+    const open = nets.filter(({ asleep }) => !asleep);
+    for (const net of open) if (net.outdated) this.resume(net, net.outdated);
+    for (const net of open) this.reservePins(net);
+    for (const [index, net] of open.entries()) {
+      if (index % 256 === 0) this.options.progress(`net ${index + 1} of ${open.length}`);
+      if (net.nodes.length > 0) this.reroute(net, []);
+      else this.routeAnew(net, net.guide);
     }
     this.negotiate(nets);
-    if (nets.every((net) => this.geometry.clashes(net).length === 0)) this.tidy(nets);
+    // A net that still sleeps clashes with none but those that are awake.
+    const awake = nets.filter(({ asleep }) => !asleep);
+    if (awake.every((net) => this.geometry.clashes(net).length === 0))
+      this.tidy(awake.filter(({ terminals }) => !isUpdate || terminals.length <= MOST_PINS_TIDIED_IN_UPDATE));
     this.repatchHalves(nets);
     if (design.analog) this.addCuts(nets);
-    const clashing = nets.filter((net) => this.geometry.clashes(net).length > 0);
+    const clashing = awake.filter((net) => this.geometry.clashes(net).length > 0);
 
     for (const { id, wiring } of nets.flatMap((net) => (net.mirror ? [net, net.mirror.image] : [net]))) {
-      const { wires, vias, patches } = design.nets[id].wiring;
-      design.nets[id].wiring = {
-        wires: [...wires, ...wiring.wires],
-        vias: [...vias, ...wiring.vias],
-        patches: [...patches, ...wiring.patches],
-      };
+      design.nets[id].wiring = joinWiring(design.nets[id].wiring, wiring);
     }
-    const antennas = nets.flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
+    const antennas = awake.flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
     const crowded = clashing.flatMap((net) => this.describeOwnClash(net) ?? []);
     return {
       clashing: clashing.length,
       violations: [...antennas, ...crowded],
       jumps: sumOf(nets, (net) => net.moats.length),
     };
+  }
+
+  /** Takes up an earlier route, less what now leads nowhere. */
+  private resume(net: RoutingNet, wiring: Wiring): void {
+    this.geometry.lift(net);
+    traceRoute(net, wiring, this.problem.grid);
+    this.tree.open(net);
+    this.tree.close();
+    this.geometry.lay(net);
+  }
+
+  private wake(net: RoutingNet): void {
+    net.asleep = false;
+    if (!net.style.standard) return void this.routeAnew(net, []);
+    this.problem.addTerminals(net);
+    this.resume(net, net.wiring);
+    this.reroute(net, []);
+  }
+
+  private routeAnew(net: RoutingNet, guide: RoutingNet["guide"] | number[]): void {
+    this.geometry.lift(net);
+    this.routeWhole(net, guide);
+    this.geometry.lay(net);
   }
 
   private addCuts(nets: readonly RoutingNet[]): void {
@@ -142,7 +170,7 @@ export class DetailedRouter {
   /** Holds each pin's best way in until its net is routed, so that earlier nets do not shut it in. */
   private reservePins(net: RoutingNet): void {
     const { occupancy, design } = this.problem;
-    for (const terminal of net.terminals) {
+    for (const terminal of net.terminals.filter(({ chosen }) => chosen < 0)) {
       const { ways, x, y } = terminal.access;
       const cheapest = [...ways.keys()]
         .sort((a, b) => ways[a].vias.length - ways[b].vias.length || ways[a].cost - ways[b].cost)
@@ -196,12 +224,15 @@ export class DetailedRouter {
     const { grid } = this.problem;
     const { prices } = this.search;
     const counts: number[] = [];
-    let waiting = new Set(nets);
+    // In a clash between a new wire and an old one, the new one tries to give way first.
+    let waiting = new Set(nets.toSorted((a, b) => Number(a.asleep) - Number(b.asleep)));
     for (let round = 1; round <= MOST_ROUNDS; round++) {
       const next = new Set<RoutingNet>();
       let count = 0;
       for (const net of waiting) {
         next.delete(net);
+        if (net.asleep && this.geometry.clashes(net).length === 0) continue;
+        if (net.asleep) this.wake(net);
         const clashes = this.geometry.clashes(net);
         if (clashes.length > 0) {
           this.remember(net, clashes);
@@ -320,9 +351,7 @@ export class DetailedRouter {
       this.reroute(net, boxes);
     } else if (mayJump && level >= net.style.highest && !net.shunsTopLevel) {
       net.shunsTopLevel = true;
-      this.geometry.lift(net);
-      this.routeWhole(net, []);
-      this.geometry.lay(net);
+      this.routeAnew(net, []);
     } else {
       const pins = antennas.flatMap(({ gates }) => this.options.addDiode(net.id, centreOf(gates[0].box)) ?? []);
       for (const pin of pins) {

@@ -7,6 +7,7 @@ import {
   type Design,
   isUpsideDown,
   railsOf,
+  rowCellOf,
   rowRect,
   trackPositions,
   type Wire,
@@ -30,6 +31,7 @@ import {
 import { ceilTo, clamp, floorTo, leastBy, nearestIndex, roundTo } from "../model/numbers.js";
 import { routingLayersOf, spacingFor, spacingOfShape } from "../model/technology.js";
 import { viaArray, viasUpFrom } from "../model/vias.js";
+import { feedMacros, macroKeepouts } from "./macro-supplies.js";
 
 export interface PowerOptions {
   layer?: number;
@@ -79,10 +81,10 @@ class PowerGrid {
   ) {
     const { technology, floorplan, ports, nets } = design;
     const signalPins = ports.flatMap((port) => (nets[port.net].use === "signal" ? port.shapes : []));
-    this.obstacles = [...floorplan.routingBlockages, ...signalPins];
-    this.drawRails();
-    const railLayer = this.rails[0]?.shape.layer ?? design.routingLayers.lowest;
+    const railLayer = railsOf(rowCellOf(design), technology)[0].layer;
     this.strapLayer = options.layer ?? defaultStrapLayer(design, railLayer) ?? railLayer;
+    this.obstacles = [...floorplan.routingBlockages, ...signalPins, ...macroKeepouts(design, this.strapLayer)];
+    this.drawRails();
     this.layers = routingLayersOf(technology).filter((layer) => layer >= railLayer && layer <= this.strapLayer);
     for (const layer of this.layers) this.tracks.set(layer, trackPositions(design, layer));
     const rules = technology.layers[this.strapLayer];
@@ -96,12 +98,15 @@ class PowerGrid {
   draw(): Map<number, Shape[][]> {
     const { design, rails, straps, sets } = this;
     const supplies = [design.supplies.power, design.supplies.ground];
-    const span = boundsOf(rails.map(({ shape }) => shape));
+    // Straps run to the die's edge, where a block above can reach them on their own layer.
+    const { y0, y1 } = design.floorplan.die;
+    const core = boundsOf(rails.map(({ shape }) => shape));
+    const span = { ...core, y0, y1 };
     const portOf = (net: number): Design["ports"][number] => design.ports.filter((port) => port.net === net)[0];
     for (const net of supplies) {
       for (const shape of portOf(net).shapes) {
         const crossesRails =
-          shape.layer === this.strapLayer && heightOf(shape) > widthOf(shape) && overlaps(shape, span);
+          shape.layer === this.strapLayer && heightOf(shape) > widthOf(shape) && overlaps(shape, core);
         (crossesRails ? straps : this.otherPins).push({ net, shape, id: sets.add() });
         this.obstacles.push(shape);
       }
@@ -123,10 +128,16 @@ class PowerGrid {
       this.addStrap(rail.net, rail.shape.x0, rail.shape.x1, span, { rail, lean });
     }
 
+    const macroPins = feedMacros(design, straps, this.strapLayer, this.pitch).flatMap(({ net, joined, shapes }) => {
+      const id = sets.add();
+      for (const strap of joined) sets.join(id, strap.id);
+      return shapes.map((shape) => ({ net, shape, id }));
+    });
+
     const islands = new Map<number, Shape[][]>();
     for (const net of supplies) {
       const port = portOf(net);
-      const own = [...straps, ...rails, ...this.otherPins].filter((conductor) => conductor.net === net);
+      const own = [...straps, ...rails, ...this.otherPins, ...macroPins].filter((conductor) => conductor.net === net);
       for (const pin of this.otherPins) {
         for (const other of own)
           if (pin.net === net && pin.shape.layer === other.shape.layer && touches(pin.shape, other.shape))
@@ -143,8 +154,8 @@ class PowerGrid {
   }
 
   private drawRails(): void {
-    const { floorplan, instances, technology, supplies, nets, library } = this.design;
-    const sample = library.helpers.fills[0] ?? instances[0].master;
+    const { floorplan, technology, supplies, nets, library } = this.design;
+    const sample = library.helpers.fills[0] ?? rowCellOf(this.design);
     const pieces = floorplan.rows.flatMap((row) => {
       const { x0, x1 } = rowRect(row, floorplan.site);
       return railsOf(sample, technology).map(({ layer, y0, y1, use }) => {

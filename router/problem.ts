@@ -5,8 +5,11 @@ import {
   type CellPin,
   type Design,
   type Instance,
+  isMacro,
   matchedAreas,
+  type NetPins,
   type NetRule,
+  pinShapesOf,
   pinsByNet,
   railsOf,
   transformOf,
@@ -14,9 +17,11 @@ import {
 } from "../model/design.js";
 import { boundsOf, contains, grow, moveShape, type Shape, transformShape } from "../model/geometry.js";
 import type { Master } from "../model/library.js";
+import { stubsOf } from "../model/macros.js";
 import { NO_NET } from "../model/netlist.js";
 import { lowerBound } from "../model/numbers.js";
 import { routingLayerAbove, routingLayersOf, spacingOfShape } from "../model/technology.js";
+import { type EarlierRoute, holdAsleep } from "./earlier-routes.js";
 import { splitOffHalves } from "./mirrored-nets.js";
 import { heldShape, NO_OWNER, Occupancy } from "./occupancy.js";
 import { AccessFinder } from "./pin-access.js";
@@ -40,16 +45,25 @@ export function gridLayers({ technology, routingLayers, nets, ports, instances }
   ]);
   for (const port of ports) for (const shape of port.shapes) needed.push(shape.layer);
   for (const master of new Set(instances.map((instance) => instance.master))) {
-    for (const pin of master.pins.filter(({ use }) => use === "signal")) {
+    for (const pin of master.pins.filter(({ use }) => use === "signal" || isMacro(master))) {
       const top = Math.max(
         ...pin.shapes.map(({ layer }) => (technology.layers[layer].kind === "routing" ? layer : -1)),
       );
-      const railLayer = railsOf(master, technology)[0]?.layer ?? top;
+      const railLayer = isMacro(master) ? routingLayers.lowest : (railsOf(master, technology)[0]?.layer ?? top);
       if (top >= 0) needed.push(top < railLayer ? (routingLayerAbove(technology, top) ?? top) : top);
     }
   }
   const [lowest, highest] = [needed.reduce((a, b) => Math.min(a, b)), needed.reduce((a, b) => Math.max(a, b))];
   return routingLayersOf(technology).filter((layer) => layer >= lowest && layer <= highest);
+}
+
+export interface ProblemOptions {
+  /** In a design that is already routed, only the supplies' islands are joined, by default wires. */
+  routed?: boolean;
+  /** Nets whose wiring is in the design, and stays. */
+  finished?: ReadonlySet<number>;
+  /** By net, wiring that may be kept. */
+  earlier?: ReadonlyMap<number, EarlierRoute>;
 }
 
 export class RoutingProblem {
@@ -62,15 +76,15 @@ export class RoutingProblem {
   private readonly finder: AccessFinder;
   private readonly cells = new Map<Master, Map<string, OrientedCell>>();
 
-  /**
-   * `supplyIslands` holds, for each supply, its groups of shapes that are not yet joined to each other. In a design that is
-   * already `routed`, only those are joined, by default wires.
-   */
+  private readonly pins: NetPins[];
+
+  /** `supplyIslands` holds, for each supply, its groups of shapes that are not yet joined to each other. */
   constructor(
     readonly design: Design,
-    supplyIslands: Map<number, Shape[][]>,
-    routed = false,
+    private readonly supplyIslands: Map<number, Shape[][]>,
+    private readonly options: ProblemOptions = {},
   ) {
+    const { routed = false, finished, earlier } = options;
     const { technology, floorplan, routingLayers } = design;
     this.grid = new TrackGrid(design, gridLayers(design));
     this.occupancy = new Occupancy(this.grid, technology);
@@ -89,25 +103,37 @@ export class RoutingProblem {
     for (const shape of floorplan.routingBlockages) this.addFixed(shape, NO_OWNER);
     for (const instance of design.instances) this.addCellShapes(instance);
     for (const port of design.ports) for (const shape of port.shapes) this.addFixed(shape, port.net);
-    for (const [id, pins] of pinsByNet(design).entries()) {
-      const net = this.nets[id];
-      const { wiring, rule } = design.nets[id];
+    this.pins = pinsByNet(design);
+    for (const net of this.nets) {
+      const { wiring, rule } = design.nets[net.id];
       for (const shape of wiringShapes(wiring))
-        this.addFixed(shape, id, technology.layers[shape.layer].kind === "routing" ? rule?.spacing : 0);
-      const cells = routed ? [] : pins.cells;
-      const groups = supplyIslands.get(id) ?? (routed ? [] : pins.ports.map((port) => design.ports[port].shapes));
-      if (cells.length + groups.length < 2) continue;
-      for (const pin of cells) this.addCellTerminal(id, pin);
-      for (const shapes of groups) {
-        if (design.analog || routed) net.addTerminal({ ...this.landingTerminal(net, shapes), isPort: !routed });
-        else net.addTerminal(this.terminal(this.finder.find(shapes, [], 0, 0, { widths: net.style.widths }), shapes));
-      }
+        this.addFixed(shape, net.id, technology.layers[shape.layer].kind === "routing" ? rule?.spacing : 0);
+      const route = earlier?.get(net.id);
+      // A net with a rule needs its pins even asleep, to tell its necks.
+      if (!finished?.has(net.id) && !(route?.intact && net.style.standard)) this.addTerminals(net);
+      if (route?.intact) holdAsleep(net, route.wiring, this.grid, this.occupancy, technology);
+      else if (net.style.standard) net.outdated = route?.wiring;
     }
     if (design.analog) this.chargeForMatchedDevices();
     if (design.analog && !routed)
       this.halves = splitOffHalves(design.analog.symmetries, this.nets, (net, landings) =>
         this.landingTerminal(net, landings),
       );
+  }
+
+  addTerminals(net: RoutingNet): void {
+    const { design } = this;
+    const { routed } = this.options;
+    const pins = this.pins[net.id];
+    const cells = routed ? [] : pins.cells;
+    const groups =
+      this.supplyIslands.get(net.id) ?? (routed ? [] : pins.ports.map((port) => design.ports[port].shapes));
+    if (cells.length + groups.length < 2) return;
+    for (const pin of cells) this.addCellTerminal(net.id, pin);
+    for (const shapes of groups) {
+      if (design.analog || routed) net.addTerminal({ ...this.landingTerminal(net, shapes), isPort: !routed });
+      else net.addTerminal(this.terminal(this.finder.find(shapes, [], 0, 0, { widths: net.style.widths }), shapes));
+    }
   }
 
   /** The nets to route that draw a design's net. */
@@ -128,6 +154,7 @@ export class RoutingProblem {
   addCellTerminal(net: number, { instance: id, pin }: CellPin): void {
     const instance = this.design.instances[id];
     const { master, x, y, orientation } = instance;
+    if (isMacro(master)) return void this.nets[net].addTerminal(this.macroTerminal(this.nets[net], instance, pin));
     const { pins, obstructions } = this.oriented(instance);
     const { gateArea, diffusionArea, landings } = master.pins[pin];
     const shapes = pins[pin].map((shape) => moveShape(shape, x, y));
@@ -141,6 +168,24 @@ export class RoutingProblem {
     const others = [...obstructions, ...ownCuts, ...pins.filter((_, other) => other !== pin).flat()];
     const access = this.finder.find(pins[pin], others, x, y, { kind: `${master.name} ${orientation} ${pin}` });
     this.nets[net].addTerminal({ ...this.terminal(access, shapes), gateArea, diffusionArea });
+  }
+
+  private macroTerminal(net: RoutingNet, instance: Instance, pin: number): Terminal {
+    const { technology, analog } = this.design;
+    const { gateArea, diffusionArea, sideAreas = [] } = instance.master.pins[pin];
+    const stubs = stubsOf(instance, pin, technology);
+    const shapes = stubs.length > 0 ? stubs : pinShapesOf(instance, pin);
+    const terminal = analog
+      ? { ...this.landingTerminal(net, shapes), isPort: true }
+      : this.terminal(this.finder.find(shapes, [], 0, 0, { widths: net.style.widths }), shapes);
+    // For the antenna rules, the metal inside is one more wire of the same side area.
+    const inside = sideAreas.flatMap(([layer, area]) => {
+      const thickness = technology.layers[layer]?.antenna.find((rule) => rule.thickness)?.thickness;
+      return thickness && this.grid.levelOf(layer)
+        ? [{ layer, x0: 0, y0: 0, x1: (area * technology.unitsPerMicron ** 2) / (2 * thickness), y1: 0 }]
+        : [];
+    });
+    return { ...terminal, metal: [...terminal.metal, ...inside], gateArea, diffusionArea };
   }
 
   private landingTerminal({ style }: RoutingNet, landings: Shape[]): Terminal {
@@ -200,7 +245,7 @@ export class RoutingProblem {
     let cell = byOrientation.get(orientation);
     if (!cell) {
       const transform = transformOf({ ...instance, x: 0, y: 0 });
-      const rails = railsOf(master, this.design.technology);
+      const rails = isMacro(master) ? [] : railsOf(master, this.design.technology);
       // The power grid's rails cover the cells' own, and the cuts beneath them.
       const inRail = ({ layer, y0, y1 }: Shape): boolean =>
         rails.some((rail) => layer <= rail.layer && rail.y0 <= y0 && y1 <= rail.y1);

@@ -4,7 +4,7 @@ import type { CongestionMap, Progress } from "../model/findings.js";
 import { heightOf, type Shape, widthOf } from "../model/geometry.js";
 import { type DetailedOptions, type DetailedResult, DetailedRouter } from "./detailed-router.js";
 import { GlobalRouter } from "./global-router.js";
-import { RoutingProblem } from "./problem.js";
+import { type ProblemOptions, RoutingProblem } from "./problem.js";
 import type { RoutingNet } from "./routing-net.js";
 import { TileGrid } from "./tile-grid.js";
 
@@ -14,21 +14,26 @@ export class Router {
   /** Symmetric nets and those with rules of their own first, since they need the most room; then short before long. */
   private readonly order: RoutingNet[];
 
-  constructor(design: Design, supplyIslands: Map<number, Shape[][]>) {
-    this.problem = new RoutingProblem(design, supplyIslands);
+  constructor(design: Design, supplyIslands: Map<number, Shape[][]>, options: ProblemOptions = {}) {
+    this.problem = new RoutingProblem(design, supplyIslands, options);
     const { grid, nets } = this.problem;
     this.tiles = new TileGrid(grid, nets);
     const spans = nets.map(({ id, box, terminals }) =>
       terminals.length === 0 ? 0 : (widthOf(box) + heightOf(box)) / (design.nets[id].weight || 1),
     );
     const whole = nets
-      .filter((net) => net.terminals.length > 0 || net.pinShapes.length > 0)
+      .filter((net) => net.asleep || net.terminals.length > 0 || net.pinShapes.length > 0)
       .sort((a, b) => Number(a.style.standard) - Number(b.style.standard) || spans[a.id] - spans[b.id]);
     this.order = [...this.problem.halves, ...whole];
   }
 
   routeGlobally(progress: Progress): CongestionMap {
-    new GlobalRouter(this.tiles).route(this.order, progress);
+    for (const { asleep, wiring, outdated } of this.order)
+      for (const wire of (asleep ? wiring : outdated)?.wires ?? []) this.tiles.addWire(wire);
+    new GlobalRouter(this.tiles).route(
+      this.order.filter(({ asleep, outdated }) => !asleep && !outdated),
+      progress,
+    );
     return this.tiles.congestion();
   }
 

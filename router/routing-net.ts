@@ -111,6 +111,10 @@ export class RoutingNet {
   readonly moats: Moat[] = [];
   /** Whether its antenna on its highest level was too long, which no jump can mend. */
   shunsTopLevel = false;
+  /** Whether it keeps an earlier build's wiring, and has no route on the grid; see earlier-routes.ts. */
+  asleep = false;
+  /** An earlier build's wiring that no longer suits its pins. */
+  outdated?: Wiring;
   ripUps = 0;
   antennaRepairs = 0;
   /** Tiles of the global route, as level * tiles + tile. */

@@ -27,7 +27,7 @@ const TIE_REACH = 60;
 export function addShields(design: Design): void {
   const shielded = design.nets.filter(({ shield }) => shield !== undefined);
   for (const [id, signals] of groupBy(shielded, ({ shield }) => shield as number)) {
-    const survey = new RoutingProblem(design, new Map(), true);
+    const survey = new RoutingProblem(design, new Map(), { routed: true });
     const pieces = signals.flatMap(({ wiring, rule }) =>
       wiring.wires.flatMap((wire) =>
         [-1, 1].flatMap((side) => piecesBeside(wire, side, rule?.spacing ?? 0, id, survey)),
@@ -92,7 +92,7 @@ function tie(design: Design, id: number, wanted: Wire[]): void {
   for (let pieces = wanted; pieces.length > 0; ) {
     net.wiring = { ...before, wires: [...before.wires, ...pieces] };
     const groups = [near.length > 0 ? near : metal, ...pieces.map((piece) => [wireShape(piece)])];
-    const problem = new RoutingProblem(design, new Map([[id, groups]]), true);
+    const problem = new RoutingProblem(design, new Map([[id, groups]]), { routed: true });
     const routed = problem.nets[id];
     const terminals = [...routed.terminals];
     const options = { addDiode: (): undefined => undefined, impatient: true, progress: (): void => {} };

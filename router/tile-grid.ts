@@ -2,6 +2,7 @@
  * The global router's graph: square tiles on each level, with an edge to the next tile in the level's direction. A node is
  * level * tiles + tile, and stands for that edge too. Capacity counts the tracks that fixed shapes and pins leave.
  */
+import type { Wire } from "../model/design.js";
 import type { CongestionMap } from "../model/findings.js";
 import { clamp } from "../model/numbers.js";
 import type { RoutingNet } from "./routing-net.js";
@@ -61,6 +62,14 @@ export class TileGrid {
   /** From a node to the next in its level's direction. */
   stride(level: number): number {
     return this.grid.levels[level].horizontal ? 1 : this.columns;
+  }
+
+  /** Counts a wire that is there already. */
+  addWire({ layer, x0, y0, x1, y1 }: Wire): void {
+    const level = this.grid.levelOf(layer);
+    if (!level || level.horizontal !== (y0 === y1)) return;
+    for (let tile = this.tileAt(x0, y0), last = this.tileAt(x1, y1); tile < last; tile += this.stride(level.index))
+      this.usage[level.index * this.tiles + tile]++;
   }
 
   congestion(): CongestionMap {

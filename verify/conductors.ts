@@ -1,9 +1,10 @@
 /** All of a finished design's metal and cuts, in flat arrays by layer, for checks that know nothing of how it was routed. */
 import Flatbush from "flatbush";
-import { type Design, transformOf, wiringShapes } from "../model/design.js";
-import { type Shape, transformShape } from "../model/geometry.js";
+import { type Design, isMacro, transformOf, wiringShapes } from "../model/design.js";
+import { grow, onLayer, type Shape, transformShape } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
+import { spacingOfShape } from "../model/technology.js";
 
 const FIELDS = 5;
 
@@ -88,7 +89,12 @@ export function collectConductors(design: Design): Conductors {
       for (const piece of instance.master.generated ? shapes.map((shape) => [shape]) : [shapes])
         add(placed(piece), instance.nets[pin], id, () => `${plainName(instance.name)}.${name}`);
     }
-    add(placed(obstructions.filter(({ layer }) => layer >= lowestWire)), NO_NET, id);
+    // A macro's obstructions are a blanket, not its metal. Only a wire well inside them is wrong; DRC judges the rest.
+    const reach = (shape: Shape): number => (isMacro(instance.master) ? spacingOfShape(technology, shape) : 0);
+    const blocked = obstructions
+      .filter(({ layer }) => layer >= lowestWire)
+      .map((shape) => onLayer(shape.layer, grow(shape, -reach(shape))));
+    add(placed(blocked.filter(({ x0, y0, x1, y1 }) => x0 < x1 && y0 < y1)), NO_NET, id);
   }
   return { pieces, layers };
 }

@@ -3,6 +3,7 @@ import Flatbush from "flatbush";
 import { groupBy } from "../model/collections.js";
 import {
   type Design,
+  isMacro,
   isUpsideDown,
   neckLength,
   outlineOf,
@@ -44,8 +45,22 @@ export function violation(
 export function checkPlacement(design: Design): Violation[] {
   const { floorplan, regions } = design;
   const rowsAt = groupBy(floorplan.rows, (row) => row.y);
-  const violations: Violation[] = [];
-  for (const [y, instances] of groupBy(design.instances, (instance) => instance.y)) {
+  const macros = design.instances.filter(({ master }) => isMacro(master));
+  const violations = macros.flatMap((macro) => {
+    const outline = outlineOf(macro);
+    const other = design.instances.find((each) => each !== macro && overlaps(outlineOf(each), outline));
+    const fence = regions[macro.region]?.type === "fence" ? regions[macro.region] : undefined;
+    const fault = other
+      ? `overlaps ${plainName(other.name)}`
+      : !contains(floorplan.die, outline)
+        ? "is not inside the die"
+        : fence && !isCovered(outline, fence.boxes) && `is outside its fence "${fence.name}"`;
+    return fault ? [violation(design, "placement", `${plainName(macro.name)} ${fault}`, outline)] : [];
+  });
+  for (const [y, instances] of groupBy(
+    design.instances.filter(({ master }) => !isMacro(master)),
+    (instance) => instance.y,
+  )) {
     const rows = (rowsAt.get(y) ?? []).map((row) => ({ ...row, rect: rowRect(row, floorplan.site) }));
     for (const [index, instance] of instances.sort((a, b) => a.x - b.x).entries()) {
       const outline = outlineOf(instance);

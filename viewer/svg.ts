@@ -1,7 +1,7 @@
 /** Draws a design as SVG: cells, each metal layer in its colour, pins with their names, and rings round violations. */
 import { escapeXml } from "../formats/spelling.js";
 import { groupBy } from "../model/collections.js";
-import { type Design, outlineOf, rowRect, transformOf, wiringShapes } from "../model/design.js";
+import { type Design, isMacro, outlineOf, pinShapesOf, rowRect, transformOf, wiringShapes } from "../model/design.js";
 import type { Violation } from "../model/findings.js";
 import { centreOf, heightOf, type Rect, type Shape, transformShape, widthOf } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
@@ -14,7 +14,18 @@ const RECTS_PER_PATH = 2000;
 /** With more cells than this, a cut is far smaller than a pixel. */
 const MOST_CELLS_WITH_CUTS = 3000;
 
-export function* drawSvg(design: Design, violations: readonly Violation[]): Generator<string> {
+/** What the last update did. */
+export type Overlay = Record<keyof typeof CHANGE_COLOURS, Rect[]>;
+
+const CHANGE_COLOURS = {
+  rerouted: "#f8fafc",
+  removed: "#ef4444",
+  moved: "#38bdf8",
+  changed: "#fbbf24",
+  added: "#4ade80",
+};
+
+export function* drawSvg(design: Design, violations: readonly Violation[], changes?: Overlay): Generator<string> {
   const { floorplan, technology, instances, ports, nets } = design;
   const { die } = floorplan;
   const span = Math.max(widthOf(die), heightOf(die));
@@ -67,7 +78,9 @@ export function* drawSvg(design: Design, violations: readonly Violation[]): Gene
     (placed.get(false) ?? []).map(outlineOf),
   );
 
+  const macros = instances.filter(({ status, master }) => status !== "unplaced" && isMacro(master));
   const shapes: Shape[] = [
+    ...macros.flatMap((macro) => macro.master.pins.flatMap((_, pin) => pinShapesOf(macro, pin))),
     ...instances.flatMap((instance) =>
       (instance.master.generated?.shapes ?? [])
         .filter(({ layer }) => layer >= design.routingLayers.lowest || technology.layers[layer].kind === "other")
@@ -88,7 +101,27 @@ export function* drawSvg(design: Design, violations: readonly Violation[]): Gene
   yield* group("blockages", outlined("#f87171"), [...floorplan.placementBlockages, ...floorplan.routingBlockages]);
   for (const { name, boxes } of design.regions) yield* group(name, outlined("#fde047"), boxes);
 
+  if (changes) yield* group("unchanged", 'fill="#0b1020" opacity="0.55"', [die]);
+  const kinds = Object.entries(CHANGE_COLOURS).flatMap(([kind, colour]) =>
+    changes ? [{ kind, colour, rects: changes[kind as keyof Overlay] }] : [],
+  );
+  for (const { kind, colour, rects } of kinds)
+    yield* group(
+      kind,
+      `fill="${colour}" fill-opacity="0.6"${kind === "rerouted" ? "" : ` stroke="${colour}" stroke-width="${2 * line}"`}`,
+      rects,
+    );
+
   yield `<g fill="#e2e8f0" font-family="monospace" font-size="${fontSize}">\n`;
+  const legend = kinds.flatMap(({ kind, colour, rects }) =>
+    rects.length > 0 ? `<tspan fill="${colour}">${kind}</tspan>` : [],
+  );
+  if (legend.length > 0)
+    yield `<text x="${die.x0 - border + fontSize}" y="${-die.y1 - border + fontSize}">${legend.join(" ")}</text>\n`;
+  for (const macro of macros) {
+    const { x, y } = centreOf(outlineOf(macro));
+    yield `<text x="${x}" y="${-y}" text-anchor="middle">${escapeXml(plainName(macro.name))}</text>\n`;
+  }
   for (const {
     name,
     shapes: [shape],

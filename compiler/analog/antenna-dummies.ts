@@ -3,7 +3,6 @@
  * a device that the schematic lacks, so the net gets a dummy instead: a transistor that is off, whose drain is the diode.
  */
 import { bulkOf, type Device } from "../../model/circuit-netlist.js";
-import type { Violation } from "../../model/findings.js";
 import { NameMaker, plainName } from "../../model/names.js";
 import { isTransistor } from "./circuit-graph.js";
 import type { Prepared } from "./preparation.js";
@@ -13,12 +12,11 @@ const REASON = "antenna";
 const GROWTH = 4;
 
 /** Undefined if there is nothing to add. */
-export function withAntennaDummies(prepared: Prepared, violations: readonly Violation[]): Prepared | undefined {
+export function withAntennaDummies(prepared: Prepared, exposed: readonly string[]): Prepared | undefined {
   const { netlist, constraints } = prepared;
-  const exposed = new Set(violations.flatMap(({ kind, nets }) => (kind === "antenna" ? nets : [])));
   const names = new NameMaker(netlist.devices, netlist.cells);
   const transistors = netlist.devices.filter(isTransistor);
-  const added = [...exposed].flatMap((net): Device[] => {
+  const added = exposed.flatMap((net): Device[] => {
     const earlier = transistors.findLast(({ name, nets, at }) => !at && name.startsWith(REASON) && nets[0] === net);
     const host = earlier ?? transistors.find(({ nets }) => nets[1] === net) ?? transistors[0];
     if (!host) return [];

@@ -26,6 +26,8 @@ import { drawWell, type Well } from "./wells.js";
 
 export interface Placed extends Blocks, PlacementTree {
   wells: Well[];
+  /** The net that the substrate is on. */
+  substrate?: string;
   placement: Placement;
 }
 
@@ -139,7 +141,11 @@ class Assembly {
     const variant = block.variants[placement.forms[id]];
     const first = instances.length;
     const isStrip = block.items.length > 1 && !variant.pattern;
-    const name = variant.cells ? this.names.make("rails") : isStrip ? this.names.make("strip") : block.name;
+    const name = variant.cells
+      ? this.names.make(variant.canvas.shapes.length > 0 ? "rails" : "halo")
+      : isStrip
+        ? this.names.make("strip")
+        : block.name;
     // Extractors do not see a deep well or a substrate marker from inside a cell that stands in it.
     const { style } = this.placed.wells.find(({ blocks }) => blocks.includes(block)) ?? {};
     const isolated = style !== undefined && (style.marked || style.deepWellNet !== "");

@@ -1,25 +1,30 @@
 /** Places a circuit's blocks, and names the constraints that stand in the way if it cannot. */
 import type { DefFile } from "../../formats/def-reader.js";
+import { fromBox } from "../../formats/lock-file.js";
 import { groupBy } from "../../model/collections.js";
 import type { Span } from "../../model/diagnostics.js";
-import { heightOf, widthOf } from "../../model/geometry.js";
+import { heightOf, type Rect, widthOf } from "../../model/geometry.js";
 import type { Solver } from "../../model/linear-programme.js";
+import type { Arrangement, Lock, LockedBlock } from "../../model/lock.js";
 import { plainName } from "../../model/names.js";
 import { ceilTo } from "../../model/numbers.js";
 import { microns } from "../../model/technology.js";
 import { anneal } from "../../placer/analog/anneal.js";
 import { type Contradiction, findContradiction } from "../../placer/analog/contradictions.js";
-import { solveCoordinates } from "../../placer/analog/coordinates.js";
+import { placementOf, solveCoordinates } from "../../placer/analog/coordinates.js";
+import type { EarlierBlock } from "../../placer/analog/earlier.js";
 import type { DieRequest } from "../../placer/analog/problem.js";
+import type { SequencePairs } from "../../placer/analog/sequence-pair.js";
 import { orderByFlow } from "../../placer/analog/signal-flow.js";
 import { toUnits } from "../constraints.js";
+import { lockBlocks, problemDigest, recallBlocks } from "../regeneration/arrangement.js";
 import type { Placed } from "./assembly.js";
 import type { Block, Workshop } from "./block.js";
 import { type Blocks, makeBlocks } from "./blocks.js";
 import type { Intent } from "./intent.js";
 import { makeTree, needsAxis, type PlacementTree } from "./placement-tree.js";
 import { type Prepared, workshopFor } from "./preparation.js";
-import { SHARING_POLICIES, type SharingPolicy, shareWells, type Well, wellStyles } from "./wells.js";
+import { SHARING_POLICIES, type Sharing, type SharingPolicy, shareWells, wellStyles } from "./wells.js";
 
 /** How much room wires get: between blocks and to the die's edge in track pitches, and after library cells in sites. */
 export interface Room {
@@ -31,6 +36,12 @@ export interface Room {
 /** Each further search holds to the rules more strictly. From the third on, the blocks that they name leave shared wells. */
 const STRICTNESS = [1, 4, 4, 16, 64];
 const FIRST_WITH_LONERS = 2;
+
+/** A placement, with what a lock needs to find it again. */
+export interface Arranged extends Placed {
+  choices: Omit<Arrangement, "room" | "exposedNets">;
+  locked: LockedBlock[];
+}
 
 export class BlockPlacer {
   private readonly workshop: Workshop;
@@ -72,8 +83,46 @@ export class BlockPlacer {
     return this.drawn;
   }
 
+  /** Who lay where stays so. Undefined if that cannot keep the constraints. `names` leads from a part to its earlier name. */
+  placeAsBefore(
+    room: Room,
+    { arrangement, blocks: locked = [], die, seed }: Lock,
+    names: ReadonlyMap<string, string>,
+  ): Arranged | undefined {
+    const { policy, ruledAlone, symmetric, problem: digest, axes } = arrangement as Arrangement;
+    if (!symmetric)
+      this.intent = { ...this.intent, symmetries: this.intent.symmetries.filter(({ entry }) => entry !== undefined) };
+    const blocks = this.draw(room);
+    const recalled = recallBlocks(blocks.blocks, locked, names);
+    const tree = this.treeOf(blocks, room, SHARING_POLICIES[policy], ruledAlone, recalled);
+    const { problem, nodeOf } = tree;
+    const earlier = new Map([...recalled].map(([block, was]) => [nodeOf.get(block) as number, was]));
+    const { pairs } = anneal(problem, { seed, start: new Map(), strictness: STRICTNESS[1], share: 1, earlier });
+    const boxOf = (node: number): Rect => {
+      const { x, y } = (earlier.get(node) as EarlierBlock).at;
+      return { x0: x, y0: y, x1: x + pairs.sizeOf(node, 0), y1: y + pairs.sizeOf(node, 1) };
+    };
+    const isSame = earlier.size === blocks.blocks.length && problemDigest(problem, pairs) === digest;
+    const placement = isSame
+      ? placementOf(problem, pairs, { die: fromBox(die), axes }, boxOf)
+      : solveCoordinates(problem, pairs, this.solver, earlier);
+    return placement && this.arranged({ ...blocks, ...tree, placement }, pairs, policy, ruledAlone);
+  }
+
+  private arranged(placed: Placed, pairs: SequencePairs, policy: number, ruledAlone: boolean): Arranged {
+    const symmetric = this.intent.symmetries.length === this.prepared.intent.symmetries.length;
+    const choices = {
+      policy,
+      ruledAlone,
+      symmetric,
+      problem: problemDigest(placed.problem, pairs),
+      axes: placed.placement.axes,
+    };
+    return { ...placed, choices, locked: lockBlocks(placed, pairs) };
+  }
+
   /** If there is no placement: an error if `needed`, else undefined. */
-  async place(room: Room, seed: number, needed: boolean): Promise<Placed | undefined> {
+  async place(room: Room, seed: number, needed: boolean): Promise<Arranged | undefined> {
     const blocks = this.draw(room);
     let smallest: [number, number] = [Infinity, Infinity];
     for (const [attempt, strictness] of STRICTNESS.entries()) {
@@ -94,7 +143,13 @@ export class BlockPlacer {
       }
       for (const { tree, pairs } of results.sort((a, b) => a.cost - b.cost)) {
         const placement = solveCoordinates(tree.problem, pairs, this.solver);
-        if (placement) return { ...blocks, ...tree, placement };
+        if (placement)
+          return this.arranged(
+            { ...blocks, ...tree, placement },
+            pairs,
+            all.indexOf(tree),
+            attempt >= FIRST_WITH_LONERS,
+          );
         const [width, height] = [0, 1].map((dimension) => pairs.sizeOf(0, dimension) + 2 * tree.problem.die.margin);
         if (width * height < smallest[0] * smallest[1]) smallest = [width, height];
       }
@@ -110,11 +165,12 @@ export class BlockPlacer {
     room: Room,
     policy: SharingPolicy,
     ruledAlone: boolean,
-  ): PlacementTree & { wells: Well[] } {
+    earlier?: Sharing["earlier"],
+  ): PlacementTree & Pick<Placed, "wells" | "substrate"> {
     const { netlist, unplanned, rails, constraints } = this.prepared;
     const { technology } = unplanned;
     const { rules } = this.intent;
-    const styles = wellStyles(blocks.blocks, netlist, rails, constraints.diagnostics);
+    const { styles, substrate } = wellStyles(blocks.blocks, netlist, rails, constraints.diagnostics);
     constraints.diagnostics.stopOnErrors();
     const ruled = rules.flatMap(({ items }) => items.map((item) => blocks.blockOf.get(item) as Block));
     const loners = new Set([...blocks.blocks.filter(({ group }) => group?.guardRing), ...(ruledAlone ? ruled : [])]);
@@ -126,6 +182,7 @@ export class BlockPlacer {
       policy,
       rails,
       tapDistance: technology.tapDistance ?? Infinity,
+      earlier,
     });
     const ports = new Set(netlist.ports.map(({ name }) => name));
     const nets = new Map(unplanned.nets.map(({ name, weight }) => [name, { weight, isPort: ports.has(name) }]));
@@ -146,10 +203,11 @@ export class BlockPlacer {
         channel: room.channel,
       }),
       wells,
+      substrate,
     };
   }
 
-  private without(symmetries: Intent["symmetries"], room: Room, seed: number): Promise<Placed | undefined> {
+  private without(symmetries: Intent["symmetries"], room: Room, seed: number): Promise<Arranged | undefined> {
     this.prepared.constraints.diagnostics.note(
       "symmetry-dropped",
       "the circuit is symmetric, but the constraints do not let its layout be",
@@ -166,7 +224,7 @@ export class BlockPlacer {
     { nodeOf }: PlacementTree,
     room: Room,
     seed: number,
-  ): Promise<Placed | undefined> {
+  ): Promise<Arranged | undefined> {
     const { constraints } = this.prepared;
     const { rules, symmetries } = this.intent;
     const recognised = culprits.flatMap((culprit) =>

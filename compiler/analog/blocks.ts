@@ -1,14 +1,15 @@
 /** Sorts a circuit's devices into blocks and draws each: groups, mirrored strips, strips, single devices, rows of cells. */
 import { bulkOf, type CircuitNetlist, type Device, scopeOf } from "../../model/circuit-netlist.js";
 import { DisjointSets, groupBy } from "../../model/collections.js";
+import { isMacro } from "../../model/design.js";
 import { boundsOf, heightOf, widthOf } from "../../model/geometry.js";
 import type { Library } from "../../model/library.js";
 import type { Mates } from "../../pcells/array-wiring.js";
 import { PcellError } from "../../pcells/pcell.js";
 import { isTapped } from "../../pcells/taps.js";
-import type { Constraints } from "../constraints.js";
+import { type Constraints, toUnits } from "../constraints.js";
 import type { Block, Variant, Workshop } from "./block.js";
-import { cellRows, supplyOf } from "./cell-blocks.js";
+import { cellRows, macroBlock, supplyOf } from "./cell-blocks.js";
 import { channelOf, conducts, isTransistor } from "./circuit-graph.js";
 import { devicesOf, type Group, type Intent, type Item, isDevice, isGroup, type SymmetryPlan } from "./intent.js";
 import { resistorArray } from "./resistor-arrays.js";
@@ -67,7 +68,8 @@ class BlockMaker {
     const loose = netlist.devices.filter((device) => isOpen(device) && this.mayChain(device));
     for (const run of this.strips(loose, (device) => device))
       this.add(run, () => transistorStrip(run, undefined, workshop));
-    for (const item of [...netlist.devices, ...this.placed]) if (isOpen(item)) this.addAlone(item);
+    for (const item of [...netlist.devices, ...this.placed, ...netlist.cells.filter(({ master }) => isMacro(master))])
+      if (isOpen(item)) this.addAlone(item);
     const bySupply = groupBy(netlist.cells.filter(isOpen), (cell) =>
       JSON.stringify([supplyOf(cell, "power"), supplyOf(cell, "ground")]),
     );
@@ -164,8 +166,12 @@ class BlockMaker {
   }
 
   private drawItem(item: Item, mates?: Mates): Variant[] {
-    const { library, cellPadding, workshop } = this.inputs;
-    if (!isGroup(item) && !isDevice(item)) return cellRows([item], library, cellPadding, workshop);
+    const { library, cellPadding, workshop, constraints } = this.inputs;
+    const halo = toUnits(constraints.file.floorplan?.halo, workshop.technology);
+    if (!isGroup(item) && !isDevice(item))
+      return isMacro(item.master)
+        ? macroBlock(item, library, halo, workshop)
+        : cellRows([item], library, cellPadding, workshop);
     const { pcell } = devicesOf(item)[0].model;
     if (pcell === "mosfet" || pcell === "varactor")
       return isGroup(item) ? transistorGroup(item, mates, workshop) : transistorStrip([item], mates, workshop);

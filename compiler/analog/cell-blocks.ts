@@ -1,10 +1,11 @@
 /** Library cells among the devices: rows of them, with the rails and the well that they need. */
 import type { CircuitCell } from "../../model/circuit-netlist.js";
 import { groupBy } from "../../model/collections.js";
-import { railsOf } from "../../model/design.js";
+import { isMacro, railsOf } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import { grow } from "../../model/geometry.js";
 import type { Library } from "../../model/library.js";
+import { stubLength, wellClearance } from "../../model/macros.js";
 import { plainName } from "../../model/names.js";
 import { sumOf } from "../../model/numbers.js";
 import { Canvas } from "../../pcells/canvas.js";
@@ -12,13 +13,15 @@ import { setInRows } from "../../placer/analog/cell-rows.js";
 import { squarest, type Variant, type Workshop } from "./block.js";
 import { rowChoices } from "./group-patterns.js";
 
+const CELL_LAYERS = ["well", "active", "tap", "nImplant", "pImplant"] as const;
+
 export function supplyOf({ master, nets }: CircuitCell, use: "power" | "ground"): string {
   return nets.find((net, pin) => net !== undefined && master.pins[pin].use === use) ?? "";
 }
 
 /** The taps in a row tie each well to its rail, so a cell cannot have them on different nets. */
 export function checkSupplies(cells: CircuitCell[], diagnostics: Diagnostics): void {
-  for (const cell of cells) {
+  for (const cell of cells.filter(({ master }) => !isMacro(master))) {
     for (const use of ["power", "ground"] as const) {
       const nets = new Set(cell.nets.filter((net, pin) => net !== undefined && cell.master.pins[pin].use === use));
       if (nets.size === 1) continue;
@@ -29,6 +32,30 @@ export function checkSupplies(cells: CircuitCell[], diagnostics: Diagnostics): v
       });
     }
   }
+}
+
+/** A macro alone, with room around it for its stubs and wells. */
+export function macroBlock(
+  cell: CircuitCell,
+  library: Library,
+  halo: number | undefined,
+  { technology }: Workshop,
+): Variant[] {
+  const { master } = cell;
+  const canvas = new Canvas(technology);
+  const stubs = master.pins.flatMap(({ shapes }) => shapes.map(({ layer }) => stubLength(technology.layers[layer])));
+  const room = Math.max(halo ?? 0, ...stubs, wellClearance(master, { technology, library }) - canvas.rules.wellSpacing);
+  const [halfWidth, halfHeight] = [master.width, master.height].map((side) => canvas.even(side) / 2);
+  canvas.reserve(grow({ x0: -halfWidth, y0: -halfHeight, x1: halfWidth, y1: halfHeight }, canvas.even(room)), [
+    ...CELL_LAYERS,
+  ]);
+  // Here supplies are wired like any other net.
+  const pins = master.pins.map((pin) =>
+    pin.shapes.some(({ layer }) => technology.layers[layer].kind === "routing")
+      ? { ...pin, use: "signal" as const }
+      : pin,
+  );
+  return [{ canvas, cells: [{ cell, master: { ...master, pins }, x: -halfWidth, y: -halfHeight, orientation: "N" }] }];
 }
 
 /** The cells all have the same supplies. */
@@ -56,13 +83,7 @@ export function cellRows(
     const top = Math.max(...placed.map(({ y }) => y)) + height;
     // Wells and implants reach past the cells' outlines.
     const overhang = canvas.even(technology.minRowGap - canvas.rules.wellSpacing);
-    canvas.reserve(grow({ x0: -half, y0: 0, x1: half, y1: top }, overhang), [
-      "well",
-      "active",
-      "tap",
-      "nImplant",
-      "pImplant",
-    ]);
+    canvas.reserve(grow({ x0: -half, y0: 0, x1: half, y1: top }, overhang), [...CELL_LAYERS]);
     return { canvas, cells: placed.map((cell) => ({ ...cell, x: cell.x - half })) };
   });
 }

@@ -1,6 +1,7 @@
 /** Reads SPICE and CDL files into a circuit, and tells a circuit of library cells, which is laid out as a digital block. */
 import { readDeck } from "../../formats/spice-deck.js";
 import type { CircuitNetlist } from "../../model/circuit-netlist.js";
+import { isMacro } from "../../model/design.js";
 import type { Library } from "../../model/library.js";
 import { CONSTANT_NETS, type Netlist, NO_NET } from "../../model/netlist.js";
 import type { Technology } from "../../model/technology.js";
@@ -22,8 +23,6 @@ export function readCircuit(
   context: { technology: Technology; library: Library; constraints: Constraints },
 ): CircuitNetlist {
   const { diagnostics } = context.constraints;
-  const other = paths.find((path) => !isSpiceFile(path));
-  if (other) diagnostics.fail("unsupported", `${other} is no SPICE netlist, and a build takes netlists of one kind`);
   const sources = [...new Set(paths)].map((path) => readSource(path, diagnostics));
   const deck = readDeck(sources, includeReader(diagnostics), diagnostics);
   diagnostics.stopOnErrors();
@@ -40,9 +39,12 @@ export function asGateNetlist(
   { name, ports, devices, cells, aliases }: CircuitNetlist,
   { file }: Constraints,
 ): Netlist | undefined {
+  const rowCells = cells.filter(({ master }) => !isMacro(master));
   const netsOf = (use: string): Set<string | undefined> =>
     new Set(
-      cells.flatMap(({ master, nets }) => nets.filter((net, pin) => net !== undefined && master.pins[pin].use === use)),
+      rowCells.flatMap(({ master, nets }) =>
+        nets.filter((net, pin) => net !== undefined && master.pins[pin].use === use),
+      ),
     );
   const [power, ground, signals] = ["power", "ground", "signal"].map(netsOf);
   const isPlain = [power, ground].every(

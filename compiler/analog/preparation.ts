@@ -1,7 +1,7 @@
 /** Everything about a circuit that does not depend on its placement: nets, supplies, and what must match. */
 import type { CircuitNetlist } from "../../model/circuit-netlist.js";
 import { groupBy } from "../../model/collections.js";
-import { emptyWiring, type UnplannedDesign } from "../../model/design.js";
+import { emptyWiring, isMacro, type UnplannedDesign } from "../../model/design.js";
 import type { Library } from "../../model/library.js";
 import type { Solver } from "../../model/linear-programme.js";
 import { NameMaker } from "../../model/names.js";
@@ -71,7 +71,7 @@ export function prepare(
     diagnostics.warning("overruled", `${key} is for blocks of standard cells, and has no effect here`, {
       at: constraints.at("floorplan", key),
     });
-  const [cell] = netlist.cells;
+  const cell = netlist.cells.find(({ master }) => !isMacro(master));
   const site = library.sites.get(cell?.master.site ?? "") ?? {
     name: "the first cell",
     width: 0,

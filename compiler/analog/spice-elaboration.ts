@@ -3,6 +3,7 @@ import type { Deck, Definition, Statement } from "../../formats/spice-deck.js";
 import { isNumber, ParameterScope, type Value } from "../../formats/spice-values.js";
 import type { CircuitCell, CircuitNetlist, Device } from "../../model/circuit-netlist.js";
 import { DisjointSets, groupBy, range } from "../../model/collections.js";
+import { isMacro } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Library, Master } from "../../model/library.js";
 import { comparable, matchesAny, nameOfIdentifier, plainName, suggest } from "../../model/names.js";
@@ -303,6 +304,16 @@ class Elaboration {
       const hint = "add the library's CDL or SPICE file to --library";
       return void this.diagnostics.error("wrong-pins", `nothing gives the order of the pins of ${master.name}`, {
         at,
+        hint,
+      });
+    }
+    const set = [...statement.parameters].find(([parameter]) =>
+      this.deck.definitions.get(key)?.parameters.has(parameter),
+    );
+    if (set && isMacro(master)) {
+      const hint = "wrap it in a subcircuit that sets them, and make that the block";
+      this.diagnostics.error("unsupported", `${master.name} is built once, so its instances cannot set parameters`, {
+        at: set[1].at,
         hint,
       });
     }

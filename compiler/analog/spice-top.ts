@@ -34,6 +34,8 @@ export function findTop(
     ...deck.outside,
     name: { ...deck.outside.name, text: top?.value ?? basename(path).replace(/\..*/, "") },
   };
+  const isFlat = top?.value === basename(path).replace(/\..*/, "") && !deck.definitions.has(top.value.toLowerCase());
+  if (isFlat && flat.statements.length > 0) return flat;
   if (top && own.length > 0) {
     const hint = suggest(top.value, names) ?? `the subcircuits are ${listSome(names)}`;
     const named = own.find(({ name }) => name.text.toLowerCase() === top.value.toLowerCase());

@@ -1,6 +1,7 @@
 /** Which well each block stands in, and which blocks share one. */
 import { bulkOf, type CircuitNetlist } from "../../model/circuit-netlist.js";
 import { DisjointSets, groupBy } from "../../model/collections.js";
+import { isMacro } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import { areaOf, heightOf, widthOf } from "../../model/geometry.js";
 import { plainName } from "../../model/names.js";
@@ -54,20 +55,22 @@ export function drawWell(
   return drawPcell(guardRing, technology, { thickOxide, rules: {} }, { ...ring, width, height });
 }
 
-/** Each block's style; none for a block that needs no ring. */
+/** Each block's style, or none where it needs no ring; and the net that the substrate is on. */
 export function wellStyles(
   blocks: Block[],
   netlist: CircuitNetlist,
   rails: Rails,
   diagnostics: Diagnostics,
-): Map<Block, WellStyle | undefined> {
+): { styles: Map<Block, WellStyle | undefined>; substrate?: string } {
   const wellNets = new Set(
     netlist.devices.filter(({ model }) => model.type === "p" && /mosfet|diode/.test(model.pcell)).map(bulkOf),
   );
   const needs = blocks.flatMap((block): (Pick<WellStyle, "net" | "type" | "holds"> & { block: Block })[] => {
     const [[item], [device]] = [block.items, block.devices];
     if (!isGroup(item) && !isDevice(item))
-      return [{ block, net: supplyOf(item, "ground"), type: "none", holds: "cells" }];
+      return supplyOf(item, "ground") === ""
+        ? []
+        : [{ block, net: supplyOf(item, "ground"), type: "none", holds: item.master.ofDevices ? "macro" : "cells" }];
     const [net, { pcell, type }] = [bulkOf(device), device.model];
     if (net === undefined) return [];
     const inWell =
@@ -105,7 +108,10 @@ export function wellStyles(
   const highest = powers.find((net) => thickBulks.has(net)) ?? powers[0];
 
   const styles = new Map<Block, WellStyle | undefined>();
-  for (const { block, net, type, holds } of needs) {
+  // A macro is isolated by a marker of its own.
+  for (const { block, net, type, holds } of needs.filter(
+    ({ block }) => !block.variants[0].cells?.some(({ master }) => isMacro(master)),
+  )) {
     const apart = type !== "n" && net !== substrate;
     // A deep well would short the wells of cells and varactors, and is the collector's end for a PNP.
     const deep = apart && !isGround(net) && (holds === "mosfet" || holds === "resistor");
@@ -146,7 +152,7 @@ export function wellStyles(
         { at: block.devices[0]?.at },
       );
   }
-  return styles;
+  return { styles, substrate };
 }
 
 export interface Sharing {
@@ -157,12 +163,14 @@ export interface Sharing {
   policy: SharingPolicy;
   rails: Rails;
   tapDistance: number;
+  /** The well that a block stood in before. Such blocks stay together, and apart from the other wells'. */
+  earlier?: ReadonlyMap<Block, { well: number }>;
 }
 
 /** Joins blocks of one style, those with most nets in common first, for as long as the well stays small enough. */
 export function shareWells(
   blocks: Block[],
-  { styles, symmetries, loners, policy, rails, tapDistance }: Sharing,
+  { styles, symmetries, loners, policy, rails, tapDistance, earlier }: Sharing,
 ): Well[] {
   const symmetryOf = new Map(
     symmetries.flatMap((symmetry) => symmetry.pairs.flat().map((block) => [block, symmetry] as const)),
@@ -184,6 +192,12 @@ export function shareWells(
   const largest = (block: Block): number =>
     MOST_FILL * (2 * tapDistance) ** 2 * (styles.get(block)?.deepWellNet ? DEEP_WELL_GAIN : 1);
 
+  const wellsOf = (indices: number[]): Set<number> =>
+    new Set(indices.flatMap((index) => earlier?.get(blocks[index])?.well ?? []));
+  /** Undefined unless both are known. */
+  const wereTogether = (a: number, b: number): boolean | undefined =>
+    earlier?.has(blocks[a]) && earlier.has(blocks[b]) ? wellsOf([a, b]).size === 1 : undefined;
+
   // A mirrored pair shares one well, or else has two of its own.
   const parted = new Set<Block>();
   for (const pair of symmetries.flatMap(({ pairs }) => pairs).filter(([left, right]) => left !== right)) {
@@ -191,7 +205,7 @@ export function shareWells(
     if (
       keyOf(pair[0]) !== undefined &&
       keyOf(pair[0]) === keyOf(pair[1]) &&
-      areas[left] < policy.largestTwin * largest(pair[0])
+      (wereTogether(left, right) ?? areas[left] < policy.largestTwin * largest(pair[0]))
     )
       sets.join(left, right);
     else for (const block of pair) parted.add(block);
@@ -215,7 +229,10 @@ export function shareWells(
         return {
           a,
           b,
-          pull: together + sumOf(nets[a], (net) => (nets[b].has(net) ? 1 / (users.get(net)?.length ?? 1) : 0)),
+          pull:
+            (wereTogether(a, b) ? 1000 : 0) +
+            together +
+            sumOf(nets[a], (net) => (nets[b].has(net) ? 1 / (users.get(net)?.length ?? 1) : 0)),
         };
       }),
     ),
@@ -226,12 +243,9 @@ export function shareWells(
     const mirrored = joined.filter((index) => symmetryOf.has(blocks[index]));
     const [area, mirroredArea] = [joined, mirrored].map((list) => sumOf(list, (index) => areas[index]));
     const oneAxis = new Set(mirrored.map((index) => symmetryOf.get(blocks[index]))).size <= 1;
-    if (
-      oneAxis &&
-      area <= largest(blocks[a]) &&
-      (mirrored.length === 0 || area <= (1 + policy.mostAsymmetry) * mirroredArea)
-    )
-      sets.join(a, b);
+    const fits =
+      area <= largest(blocks[a]) && (mirrored.length === 0 || area <= (1 + policy.mostAsymmetry) * mirroredArea);
+    if (oneAxis && wellsOf(joined).size <= 1 && (wereTogether(a, b) ?? fits)) sets.join(a, b);
   }
   return [...groupBy(blocks, (_, index) => sets.find(index)).values()].map((own) => ({
     style: styles.get(own[0]),

@@ -3,6 +3,7 @@ import { readCellModels } from "../../formats/liberty-models.js";
 import { writeLiberty } from "../../formats/liberty-writer.js";
 import { verilogIdentifier } from "../../formats/spelling.js";
 import type { CellModel, PinModel } from "../../model/cell-model.js";
+import { isMacro } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Library, Master, Site } from "../../model/library.js";
 import { matchesAny } from "../../model/names.js";
@@ -42,7 +43,7 @@ export function targetCells(rtl: Rtl, library: Library, technology: Technology, 
   const site = rowSite([], library, diagnostics);
   const isUsable = ({ name, pins }: CellModel): boolean => {
     const master = library.masters.get(name);
-    if (!master || master.dontUse || matchesAny(technology.cells.avoid ?? [], name)) return false;
+    if (!master || isMacro(master) || master.dontUse || matchesAny(technology.cells.avoid ?? [], name)) return false;
     const hasLayout = library.layouts.size === 0 || library.layouts.has(master.foreign.name);
     const hasPins = pins.every(
       (pin) => pin.direction === "internal" || master.pins.some((own) => own.name === pin.name),

@@ -2,6 +2,7 @@
 import { range } from "../../model/collections.js";
 import type { Point } from "../../model/geometry.js";
 import { clamp, seededRandom, sumOf } from "../../model/numbers.js";
+import { blocksUnder, type EarlierBlocks, restoreOrders } from "./earlier.js";
 import { EDGES, isBlock, type PlacementProblem } from "./problem.js";
 import { SequencePairs } from "./sequence-pair.js";
 
@@ -13,6 +14,8 @@ export interface AnnealOptions {
   strictness: number;
   /** Of the work that one placement may take. */
   share: number;
+  /** With it, only new blocks move, and only they and changed ones take other shapes. */
+  earlier?: EarlierBlocks;
 }
 
 /** Costs are in the blocks' own area. Lengths count as shares of the side of a square of that area. */
@@ -26,11 +29,12 @@ const MOVES_PER_NODE = 1500;
 /** Moves times nodes, which bounds the time for large circuits. */
 const MOST_WORK = 2.4e7;
 const MOST_RUNS = 4;
+const UPDATE_SHARE = 0.03;
 const FLIPS = { N: 0, FN: 1, FS: 2, S: 3 } as Record<string, number>;
 
 export function anneal(problem: PlacementProblem, options: AnnealOptions): { pairs: SequencePairs; cost: number } {
   const { length } = problem.nodes;
-  const work = MOST_WORK * options.share;
+  const work = MOST_WORK * options.share * (options.earlier ? UPDATE_SHARE : 1);
   const runs = clamp(Math.floor(work / (2 * MOVES_PER_NODE * length ** 2)), 1, MOST_RUNS);
   const moves = Math.min(MOVES_PER_NODE * length * (runs === 1 ? 2 : 1), work / length);
   const results = range(runs).map((run) => new Annealer(problem, options, run).run(moves));
@@ -43,6 +47,7 @@ class Annealer {
   private readonly blocks: number[];
   /** Each child of a cluster that has several. */
   private readonly movable: number[];
+  private readonly reshapable: number[];
   private readonly images: (number | undefined)[] = [];
   private readonly area: number;
   private readonly side: number;
@@ -58,7 +63,10 @@ class Annealer {
     this.pairs = new SequencePairs(problem);
     this.random = seededRandom(options.seed * 7919 + run);
     this.blocks = range(nodes.length).filter((node) => isBlock(nodes[node]));
-    this.movable = nodes.flatMap(({ children }) => (children.length > 1 ? children : []));
+    const { earlier } = options;
+    const isNew = (node: number): boolean => blocksUnder(problem, node).every((block) => !earlier?.has(block));
+    this.movable = nodes.flatMap(({ children }) => (children.length > 1 ? children.filter(isNew) : []));
+    this.reshapable = this.blocks.filter((node) => earlier?.get(nodes[node].imageOf ?? node)?.reshapes ?? true);
     for (const [node, { imageOf }] of nodes.entries()) if (imageOf !== undefined) this.images[imageOf] = node;
     this.area = sumOf(this.blocks, (node) => Math.min(...nodes[node].forms.map(({ width, height }) => width * height)));
     this.side = Math.sqrt(this.area);
@@ -68,6 +76,7 @@ class Annealer {
     );
     this.netBoxes = new Float64Array(4 * nets.length);
     this.seedFromFlow();
+    if (earlier) this.restore(earlier);
   }
 
   run(moves: number): { pairs: SequencePairs; cost: number } {
@@ -75,9 +84,14 @@ class Annealer {
     const saved = pairs.records.slice();
     const cooling = (LAST_TEMPERATURE / FIRST_TEMPERATURE) ** (1 / moves);
     let cost = this.cost();
-    for (let move = 0, temperature = FIRST_TEMPERATURE; move < moves; move++, temperature *= cooling) {
+    for (
+      let move = 0, temperature = FIRST_TEMPERATURE;
+      move < moves && this.movable.length + this.reshapable.length > 0;
+      move++, temperature *= cooling
+    ) {
       saved.set(pairs.records);
-      const undo = this.movable.length > 0 && random() < 0.7 ? this.reorder() : this.reshape();
+      const undo =
+        this.movable.length > 0 && (random() < 0.7 || this.reshapable.length === 0) ? this.reorder() : this.reshape();
       const next = this.cost();
       if (next <= cost || random() < Math.exp((cost - next) / temperature)) cost = next;
       else {
@@ -106,18 +120,32 @@ class Annealer {
     pairs.packAll();
   }
 
+  private restore(earlier: EarlierBlocks): void {
+    const { problem, pairs } = this;
+    for (const [node, { form, flips }] of earlier) {
+      const { imageOf, orientation, mate } = problem.nodes[node];
+      if (imageOf === undefined)
+        this.setBlock(node, form, orientation ? FLIPS[orientation] : mate === node ? flips & 2 : flips);
+    }
+    restoreOrders(problem, pairs, earlier);
+    pairs.packAll();
+  }
+
   private pick(count: number): number {
     return Math.floor(this.random() * count);
   }
 
   private reorder(): () => void {
     const { pairs } = this;
-    const cluster = this.problem.nodes[this.movable[this.pick(this.movable.length)]].parent;
+    const { earlier } = this.options;
+    const mover = this.movable[this.pick(this.movable.length)];
+    const cluster = this.problem.nodes[mover].parent;
     const [first, second] = [pairs.first[cluster], pairs.second[cluster]];
     const before = [first.slice(), second.slice()];
-    const a = this.pick(first.length);
+    const a = earlier ? this.problem.nodes[cluster].children.indexOf(mover) : this.pick(first.length);
     const b = (a + 1 + this.pick(first.length - 1)) % first.length;
-    const kind = this.pick(4);
+    // An exchange would move the other one too.
+    const kind = this.pick(4) | (earlier ? 1 : 0);
     const changed = this.pick(2) === 0 ? first : second;
     for (const order of kind < 2 ? [changed] : [first, second]) {
       const [from, to] = [order.indexOf(a), order.indexOf(b)];
@@ -140,12 +168,12 @@ class Annealer {
 
   private reshape(): () => void {
     const { pairs, problem } = this;
-    const chosen = this.blocks[this.pick(this.blocks.length)];
+    const chosen = this.reshapable[this.pick(this.reshapable.length)];
     const id = problem.nodes[chosen].imageOf ?? chosen;
     const { forms, orientation, mate } = problem.nodes[id];
     const [form, flips] = [pairs.forms[id], pairs.flips[id]];
     // A block on an axis has its left nets on its left.
-    const flip = orientation ? 0 : mate === id ? 2 : 1 + this.pick(3);
+    const flip = orientation || this.options.earlier?.has(id) ? 0 : mate === id ? 2 : 1 + this.pick(3);
     if (forms.length > 1 && this.pick(2) === 0)
       this.setBlock(id, (form + 1 + this.pick(forms.length - 1)) % forms.length, flips);
     else this.setBlock(id, form, flips ^ flip);

@@ -7,6 +7,7 @@ import { boundsOf, compose, grow, type Orientation, type Rect } from "../../mode
 import type { Solver } from "../../model/linear-programme.js";
 import { ceilTo, floorTo, sumOf } from "../../model/numbers.js";
 import { BlockProgramme, type Position } from "./block-programme.js";
+import type { EarlierBlocks } from "./earlier.js";
 import { isBlock, type Placement, type PlacementProblem } from "./problem.js";
 import type { SequencePairs } from "./sequence-pair.js";
 
@@ -14,12 +15,15 @@ const FLIPPED: Orientation[] = ["N", "FN", "FS", "S"];
 /** Against a wire of weight 1. */
 const CLUSTER_COST = 1;
 const DIE_COST_PER_NET = 4;
+/** Of leaving an earlier place. */
+const MOVE_COST = 7.3;
 
 /** Undefined if the arrangement cannot keep the rules. */
 export function solveCoordinates(
   problem: PlacementProblem,
   pairs: SequencePairs,
   solver: Solver,
+  earlier: EarlierBlocks = new Map(),
 ): Placement | undefined {
   const { nodes, die, grid, nets } = problem;
   const programme = new BlockProgramme(problem, (node, dimension) => pairs.sizeOf(node, dimension));
@@ -56,6 +60,22 @@ export function solveCoordinates(
   for (const rule of problem.rules) programme.addRule(rule);
   const axes = problem.mirrorings.map((mirroring) => programme.addMirroring(mirroring));
   addWires(programme, problem, pairs);
+  for (const [node, { at: corner }] of earlier) {
+    for (const [dimension, home] of [corner.x, corner.y].entries()) {
+      const [[position], away] = [
+        programme.edge(node, dimension, 0),
+        programme.variable({ least: 0, cost: MOVE_COST }),
+      ];
+      for (const sign of [1, -1])
+        programme.atLeast(
+          [
+            [away, 1],
+            [position, sign],
+          ],
+          sign * programme.steps(home),
+        );
+    }
+  }
 
   // Rounding keeps every bound on a difference, but may break a mirrored pair's sum; then that pair is solved for in whole steps.
   let values: number[] | undefined;
@@ -76,20 +96,30 @@ export function solveCoordinates(
   const anchored = problem.rules.some(({ kind }) => kind === "fixed");
   const [dx, dy] = [width - used[0], height - used[1]].map((spare) => (anchored ? 0 : floorTo(spare / 2, grid)));
 
+  const blockBox = (id: number): Rect => ({
+    x0: at(edge(id, 0, 0)) + dx,
+    y0: at(edge(id, 1, 0)) + dy,
+    x1: at(edge(id, 0, 1)) + dx,
+    y1: at(edge(id, 1, 1)) + dy,
+  });
+  const lines = axes.map((axis, index) => at([axis, 0]) + (problem.mirrorings[index].vertical ? dx : dy));
+  return placementOf(problem, pairs, { die: { x0: 0, y0: 0, x1: width, y1: height }, axes: lines }, blockBox);
+}
+
+export function placementOf(
+  { nodes }: PlacementProblem,
+  pairs: SequencePairs,
+  { die, axes }: Pick<Placement, "die" | "axes">,
+  blockBox: (node: number) => Rect,
+): Placement {
   const boxes: Rect[] = [];
-  for (let id = nodes.length - 1; id >= 0; id--) {
+  for (let id = nodes.length - 1; id >= 0; id--)
     boxes[id] = isBlock(nodes[id])
-      ? {
-          x0: at(edge(id, 0, 0)) + dx,
-          y0: at(edge(id, 1, 0)) + dy,
-          x1: at(edge(id, 0, 1)) + dx,
-          y1: at(edge(id, 1, 1)) + dy,
-        }
+      ? blockBox(id)
       : boundsOf(nodes[id].children.map((child) => grow(boxes[child], nodes[child].margin)));
-  }
   const origin = { x: 0, y: 0 };
   return {
-    die: { x0: 0, y0: 0, x1: width, y1: height },
+    die,
     boxes,
     forms: [...pairs.forms],
     orientations: nodes.map(
@@ -99,7 +129,7 @@ export function solveCoordinates(
           { ...origin, orientation: FLIPPED[pairs.flips[id]] },
         ).orientation,
     ),
-    axes: axes.map((axis, index) => at([axis, 0]) + (problem.mirrorings[index].vertical ? dx : dy)),
+    axes,
   };
 }
 

@@ -58,7 +58,10 @@ export function readCircuitCase(files, library = []) {
   const folder = folderWith(typeof files === "string" ? { "top.spice": files } : files);
   const diagnostics = new Diagnostics();
   const constraints = existsSync(join(folder, "top.yaml")) ? join(folder, "top.yaml") : undefined;
-  const inputs = readInputs({ netlists: [join(folder, "top.spice")], constraints, library }, diagnostics);
+  const inputs = readInputs(
+    { netlists: [join(folder, "top.spice")], library },
+    new Constraints(constraints, diagnostics),
+  );
   const prepared = () => prepare(inputs.circuit, inputs.technology, inputs.library, inputs.constraints);
   return { ...inputs.circuit, diagnostics: diagnostics.all, prepared };
 }

@@ -1,0 +1,54 @@
+/** Updates the earlier layout if there is one and the result is clean. Otherwise it lays the design out afresh, and says why. */
+import type { Design } from "../../model/design.js";
+import type { Lock } from "../../model/lock.js";
+import type { BuildChecks } from "../checks/build-checks.js";
+import type { Flow } from "../flows.js";
+import type { Layout } from "../place-and-route.js";
+import type { StageClock } from "../stage-clock.js";
+import { captureLock, type Making } from "./capture.js";
+import { changesOf, type Regeneration } from "./changes.js";
+import { recall } from "./earlier.js";
+
+export interface Regenerated {
+  layout: Layout;
+  checked: BuildChecks;
+  /** None unless the layout is clean, so that the last good lock stays. */
+  lock?: Lock;
+  regeneration?: Regeneration;
+}
+
+interface Context {
+  seed: number;
+  check: (design: Design) => Promise<BuildChecks>;
+  clock: StageClock;
+}
+
+export async function regenerate(
+  flow: Flow,
+  before: Lock | undefined,
+  { seed, check, clock }: Context,
+): Promise<Regenerated> {
+  const { frame } = flow;
+  const finish = async (layout: Layout): Promise<Regenerated> => {
+    const checked = await check(layout.design);
+    const isClean = checked.violations.length + layout.violations.length === 0;
+    return {
+      layout,
+      checked,
+      lock: isClean ? captureLock(layout.design, layout.making as Making, seed, frame) : undefined,
+    };
+  };
+  if (!before) return finish(await flow.layOut());
+
+  const recalled = clock.time("match", () =>
+    recall(before, flow.parts, { seed, frame, isAnalog: flow.mapped.design.analog !== undefined }),
+  );
+  const updated = typeof recalled === "string" ? recalled : await flow.update(recalled);
+  const result = typeof updated === "string" ? undefined : await finish(updated.layout);
+  if (typeof updated !== "string" && result?.lock)
+    return { ...result, regeneration: changesOf(updated.earlier, result.lock) };
+  const [fault] = [...(result?.checked.violations ?? []), ...(result?.layout.violations ?? [])];
+  const reason = typeof updated === "string" ? updated : `the update was not clean: ${fault.message}`;
+  clock.announce(`${reason}; building afresh`);
+  return { ...(await finish(await flow.layOut())), regeneration: { outcome: "afresh", reason } };
+}
