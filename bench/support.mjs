@@ -10,7 +10,7 @@ export const library = `${shared}/pdk/sky130hd`;
 export const run = (command, ...words) => spawnSync(command, words, { encoding: "utf8", maxBuffer: 1 << 28 });
 
 /** `signoffFlags` is false or undefined to leave the layout unjudged. */
-export function buildAndJudge(name, netlist, flags, signoffFlags) {
+export function buildAndJudge(name, netlist, flags, signoffFlags, { fresh = true } = {}) {
   const out = `${root}/build/bench/${name}`;
   const start = performance.now();
   const built = run(
@@ -21,7 +21,7 @@ export function buildAndJudge(name, netlist, flags, signoffFlags) {
     "--out",
     out,
     "--json",
-    "--fresh",
+    ...(fresh ? ["--fresh"] : []),
     ...flags,
   );
   const seconds = (performance.now() - start) / 1000;
