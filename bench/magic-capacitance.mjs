@@ -1,7 +1,7 @@
 // Each net's total capacitance in a build's parasitics and in Magic's, for bench/verify.mjs and the tests.
 
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { readLayout } from "../dist/compiler/checks/layout-input.js";
 import { Verification } from "../dist/compiler/checks/verification.js";
 import { writeGds } from "../dist/formats/gds-writer.js";
@@ -37,10 +37,34 @@ function totalsOfMagic(text) {
   return totals;
 }
 
-/** Capacitances in farads, by net, as [lcomp's, Magic's]. The nets on wells and the substrate are left out. */
+function totalsOfSpef(text) {
+  const names = new Map(
+    [...text.matchAll(/^(\*\d+) (\S+)$/gm)].map(([, index, name]) => [index, name.replaceAll("\\", "")]),
+  );
+  return new Map(
+    [...text.matchAll(/^\*D_NET (\S+) (\S+)/gm)].map(([, index, total]) => [names.get(index), total * FEMTO]),
+  );
+}
+
+/** The build's own SPEF, by extracted net. The lock tells where each net's first wire starts. */
+function totalsOfBuild(stem, extraction, { layers }) {
+  const totals = totalsOfSpef(readFileSync(`${stem}.spef`, "utf8"));
+  return new Map(
+    JSON.parse(readFileSync(`${stem}.lock`, "utf8")).nets.flatMap(({ name, wiring: [word, x, y] }) => {
+      const [layer, datatype] = layers.find((each) => word?.startsWith(`wire ${each.name} `))?.gds.drawing ?? [];
+      const node = layer && extraction.nodeUnder({ layer, datatype }, { x, y });
+      return node ? [[`n${extraction.netOf(node)}`, totals.get(name.replaceAll("\\", ""))]] : [];
+    }),
+  );
+}
+
+/**
+ * Capacitances in farads, by net, as [lcomp extract's, Magic's, the build's]. The nets on wells and the substrate are
+ * left out. A build of devices extracts as the command does.
+ */
 export function compareCapacitances(stem, top, folder) {
   const diagnostics = new Diagnostics();
-  const { cells, rules } = readLayout(`${stem}.gds`, undefined, diagnostics);
+  const { cells, rules, technology } = readLayout(`${stem}.gds`, undefined, diagnostics);
   const verification = new Verification(cells, top, rules, {}, diagnostics);
   const { isDigital } = verification;
   const extraction = isDigital ? verification.cellExtraction : verification.flatExtraction;
@@ -84,15 +108,13 @@ export function compareCapacitances(stem, top, folder) {
 
   run(process.execPath, `${import.meta.dirname}/../dist/compiler/cli.js`, "extract", "named.gds", "--out", ".");
   const written = readFileSync(`${folder}/${top}.${isDigital ? "spef" : "pex.spice"}`, "utf8");
-  const names = new Map([...written.matchAll(/^(\*\d+) (\S+)$/gm)].map(([, index, name]) => [index, name]));
-  const ours = isDigital
-    ? new Map(
-        [...written.matchAll(/^\*D_NET (\S+) (\S+)/gm)].map(([, index, total]) => [names.get(index), total * FEMTO]),
-      )
-    : totalsOfSpice(written);
+  const ours = isDigital ? totalsOfSpef(written) : totalsOfSpice(written);
+  const built = existsSync(`${stem}.spef`) ? totalsOfBuild(stem, extraction, technology) : ours;
   const nets = [...labels].flatMap(([net, { text }]) => (supplies.has(net) ? [] : text));
-  return new Map(nets.map((net) => [net, [ours.get(net) ?? 0, theirs.get(net) ?? 0]]));
+  return new Map(nets.map((net) => [net, [ours, theirs, built].map((totals) => totals.get(net) ?? 0)]));
 }
 
-export const shareWithin = (totals, tolerance) =>
-  [...totals.values()].filter(([ours, theirs]) => Math.abs(ours - theirs) <= tolerance * theirs).length / totals.size;
+export const [EXTRACTED, BUILT] = [0, 2];
+
+export const shareWithin = (totals, tolerance, ours) =>
+  [...totals.values()].filter((row) => Math.abs(row[ours] - row[1]) <= tolerance * row[1]).length / totals.size;

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { readGds } from "../dist/formats/gds-reader.js";
 import { writeGds } from "../dist/formats/gds-writer.js";
 import { Diagnostics } from "../dist/model/diagnostics.js";
-import { compareCapacitances, shareWithin } from "./magic-capacitance.mjs";
+import { BUILT, compareCapacitances, EXTRACTED, shareWithin } from "./magic-capacitance.mjs";
 import { root, run } from "./support.mjs";
 
 const out = `${root}/build/bench/verify`;
@@ -24,13 +24,11 @@ const topOf = (name) =>
     .slice(0, -4);
 const stemOf = (name) => `${root}/build/bench/${name}/${topOf(name)}`;
 
-console.log("| design | nets | within 25% of Magic | median ratio |\n|---|---|---|---|");
+console.log("| design | nets | within 25% of Magic: build | lcomp extract |\n|---|---|---|---|");
 for (const name of CAPACITANCE_CASES) {
   const totals = compareCapacitances(stemOf(name), topOf(name), `${out}/${name}`);
-  const ratios = [...totals.values()].map(([ours, theirs]) => ours / theirs).sort((a, b) => a - b);
-  console.log(
-    `| ${name} | ${totals.size} | ${Math.round(100 * shareWithin(totals, 0.25))}% | ${ratios[ratios.length >> 1].toFixed(2)} |`,
-  );
+  const shares = [BUILT, EXTRACTED].map((ours) => `${Math.round(100 * shareWithin(totals, 0.25, ours))}%`);
+  console.log(`| ${[name, totals.size, ...shares].join(" | ")} |`);
 }
 
 /** The copies lie at odd offsets, so that no two tiles are alike, and share only their ground. */

@@ -4,6 +4,7 @@ import { type Design, outlineOf } from "../model/design.js";
 import { Diagnostics } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
 import { type BuildChecks, checkBuild } from "./checks/build-checks.js";
+import type { Change } from "./checks/excerpt.js";
 import { Constraints } from "./constraints.js";
 import { flowFor } from "./flows.js";
 import { type Resolved, resolveBlocks } from "./hierarchy/blocks.js";
@@ -58,7 +59,8 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
     const earlier = complete ? findLock("files" in read ? read.top : read.name, files, fresh, diagnostics) : undefined;
     const netlist = "files" in read ? await clock.timeAsync("synthesise", () => synthesise(read, inputs)) : read;
     const flow = clock.time("map", () => flowFor(netlist, inputs, options, clock));
-    const check = (design: Design): Promise<BuildChecks> => checkBuild(design, options, clock, diagnostics);
+    const check = (design: Design, change?: Change): Promise<BuildChecks> =>
+      checkBuild(design, { ...options, change }, clock, diagnostics);
     const made =
       stopAfter === "map"
         ? {}
@@ -93,6 +95,7 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
         blocks,
       },
       checks: checked?.checks ?? [],
+      checkedExtent: checked?.extent,
       diagnostics: diagnostics.all,
       stages: clock.stages,
     });

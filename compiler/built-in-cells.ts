@@ -4,7 +4,6 @@
  */
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import type { Diagnostics } from "../model/diagnostics.js";
 import type { Progress } from "../model/findings.js";
@@ -13,6 +12,7 @@ import { PcellError } from "../pcells/pcell.js";
 import { generateCells } from "../stdcells/built-cells.js";
 import { libraryFiles } from "../stdcells/views.js";
 import { packagePath } from "../tech/package-files.js";
+import { userCache } from "./cache.js";
 import { StagedFiles } from "./staged-files.js";
 
 export const SHIPPED_CELLS = packagePath("dist", "cells");
@@ -42,7 +42,7 @@ export interface CellSearch {
 export function builtInCells(
   technology: Technology,
   diagnostics: Diagnostics,
-  { cache = userCache(), progress }: CellSearch = {},
+  { cache = userCache("cells"), progress }: CellSearch = {},
 ): string[] {
   const fingerprint = fingerprintOf(technology);
   const folders = [SHIPPED_CELLS, cache].map((parent) => join(parent, fingerprint));
@@ -67,8 +67,4 @@ export function builtInCells(
     .filter((name) => name !== STAMP && !name.startsWith("."))
     .sort()
     .map((name) => join(folder, name));
-}
-
-function userCache(): string {
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "lcomp", "cells");
 }

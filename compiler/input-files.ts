@@ -31,9 +31,15 @@ function attempt<T>(path: string, diagnostics: Diagnostics, at: Span | undefined
   }
 }
 
-export function readBytes(path: string, diagnostics: Diagnostics, at?: Span): Buffer {
+/** As it is on disk, packed or not. */
+export function readStored(path: string, diagnostics: Diagnostics, at?: Span): Buffer {
   diagnostics.onRead(path);
-  return attempt(path, diagnostics, at, () => gunzipIfNeeded(readFileSync(path)));
+  return attempt(path, diagnostics, at, () => readFileSync(path));
+}
+
+export function readBytes(path: string, diagnostics: Diagnostics, at?: Span): Buffer {
+  const stored = readStored(path, diagnostics, at);
+  return attempt(path, diagnostics, at, () => gunzipIfNeeded(stored));
 }
 
 export function readSource(path: string, diagnostics: Diagnostics, at?: Span): Source {

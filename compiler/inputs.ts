@@ -4,7 +4,7 @@ import type { CircuitNetlist } from "../model/circuit-netlist.js";
 import type { Progress } from "../model/findings.js";
 import type { Library } from "../model/library.js";
 import type { Netlist } from "../model/netlist.js";
-import type { Technology } from "../model/technology.js";
+import { routingLayersOf, type Technology } from "../model/technology.js";
 import { CELL_PREFIX } from "../stdcells/catalogue.js";
 import { asGateNetlist, isSpiceFile, readCircuit } from "./analog/circuit-input.js";
 import type { Constraints } from "./constraints.js";
@@ -60,6 +60,13 @@ export function readInputs(
   });
   for (const master of macros.flatMap(({ name, ofDevices }) => (ofDevices ? (library.masters.get(name) ?? []) : []))) {
     master.ofDevices = true;
+    // A wire over devices would couple into them, and spoil their matching.
+    const outline = { x0: 0, y0: 0, x1: master.width, y1: master.height };
+    const used = new Set(
+      [master.obstructions, ...master.pins.map((pin) => pin.shapes)].flat().map(({ layer }) => layer),
+    );
+    for (const layer of routingLayersOf(technology))
+      if (!used.has(layer)) master.obstructions.push({ layer, ...outline });
     // Verilog can only name bits in square brackets, and analog outputs may share a net.
     for (const pin of master.pins) [pin.name, pin.tristate] = [pin.name.replace(/<(\d+)>$/, "[$1]"), true];
   }

@@ -23,6 +23,7 @@ import {
 } from "../tech/load.js";
 import { RULES_FILE, readRuleDeck } from "../tech/load-rules.js";
 import { builtInCells, type CellSearch } from "./built-in-cells.js";
+import { cached, digestOfFiles } from "./cache.js";
 import { findHelperCells } from "./helper-cells.js";
 import { extensionOf, readBytes, readSource } from "./input-files.js";
 
@@ -51,6 +52,11 @@ const PDK_FOLDERS = ["techlef", "lef", "gds", "cdl", "spice", "lib"];
 const NO_LEF = { source: { path: "", text: "" }, routingLayers: [] };
 const TYPICAL_CORNER = /(?:^|[_.-])(?:tt|typ|typical|nom)(?:[_.-]|$)/i;
 
+interface Kit {
+  technology: Technology;
+  library: Library;
+}
+
 export interface LibraryOptions extends CellSearch {
   /** A circuit of devices needs no cells. */
   optional?: boolean;
@@ -61,10 +67,26 @@ export function loadLibrary(
   paths: Given[],
   tech: Given | undefined,
   diagnostics: Diagnostics,
-  { optional = false, ...search }: LibraryOptions = {},
-): { technology: Technology; library: Library } {
+  options: LibraryOptions = {},
+): Kit {
   const given = [...new Set(paths.flatMap((path) => filesAt(path, diagnostics)))];
   diagnostics.stopOnErrors();
+  const files = sourceFilesOf(paths, tech, diagnostics);
+  const digest = digestOfFiles(files, diagnostics);
+  const parse = (): Kit => readLibrary(given, paths.length > 0, tech, digest, diagnostics, options);
+  const kit = cached([digest, files, tech?.value, paths.length, options.optional ?? false], diagnostics, parse);
+  // The built-in cells are files too, which may have been cleared away.
+  return kit.library.libertyFiles.every((file) => existsSync(file)) ? kit : parse();
+}
+
+function readLibrary(
+  given: string[],
+  isGiven: boolean,
+  tech: Given | undefined,
+  digest: string,
+  diagnostics: Diagnostics,
+  { optional = false, ...search }: LibraryOptions,
+): Kit {
   const lefsIn = (some: string[]): (ReturnType<typeof surveyLef> & { source: Source })[] =>
     some
       .filter((file) => KINDS.get(extensionOf(file)) === "lef")
@@ -74,7 +96,7 @@ export function loadLibrary(
   const isOfMacros =
     givenLefs.length > 0 &&
     givenLefs.every(({ hasRowCells, routingLayers }) => !hasRowCells && routingLayers.length === 0);
-  const own = paths.length === 0 || isOfMacros ? loadTechnology(tech, diagnostics) : undefined;
+  const own = !isGiven || isOfMacros ? loadTechnology(tech, diagnostics) : undefined;
   // The technology has its routing rules already.
   const builtIn =
     own && !optional ? builtInCells(own, diagnostics, search).filter((file) => extensionOf(file) !== "tlef") : [];
@@ -95,7 +117,8 @@ export function loadLibrary(
     masters: new Map(),
     layouts: new Map(),
     subcircuits: new Map(),
-    liberty: [],
+    libertyFiles: ofKind("liberty"),
+    digest,
     helpers: { decaps: [], fills: [] },
   };
   for (const { source } of lefs) readLef(source, technology, library, diagnostics);
@@ -111,8 +134,7 @@ export function loadLibrary(
   for (const path of ofKind("gds"))
     addLayouts(readGds(readBytes(path, diagnostics), path, technology.unitsPerMicron, diagnostics), library);
   library.subcircuits = subcircuitsIn(files, diagnostics);
-  library.liberty = ofKind("liberty").map((path) => readSource(path, diagnostics));
-  for (const source of library.liberty) readLiberty(source, library, diagnostics);
+  for (const path of library.libertyFiles) readLiberty(readSource(path, diagnostics), library, diagnostics);
   diagnostics.stopOnErrors();
   library.helpers = findHelperCells(library, technology);
   return { technology, library };
@@ -168,8 +190,10 @@ function subcircuitsIn(files: string[], diagnostics: Diagnostics): Library["subc
 
 export function loadRuleDeck(technology: Technology, diagnostics: Diagnostics): RuleDeck | undefined {
   const { deckSource } = technology;
-  return (
-    deckSource && readRuleDeck(readSource(deckSource.path, diagnostics), { ...technology, ...deckSource }, diagnostics)
+  if (!deckSource) return undefined;
+  const base = { ...technology, ...deckSource };
+  return cached([digestOfFiles([deckSource.path], diagnostics), base], diagnostics, () =>
+    readRuleDeck(readSource(deckSource.path, diagnostics), base, diagnostics),
   );
 }
 

@@ -64,6 +64,8 @@ export interface Report extends Partial<AnalogReport> {
   blocks?: BlockFigures[];
   /** Those that the layout was put to. */
   checks: BuildChecks["checks"];
+  /** "change" if they looked only where the layout differs from the last one, which had passed them. */
+  checkedExtent?: BuildChecks["extent"];
   violations: ListedViolation[];
   diagnostics: Diagnostic[];
   stages: StageFigures[];
@@ -80,6 +82,7 @@ export interface BuildFacts {
   regeneration?: Regeneration;
   blocks: BlockFigures[];
   checks: BuildChecks["checks"];
+  checkedExtent?: BuildChecks["extent"];
   violations: Violation[];
   diagnostics: Diagnostic[];
   stages: StageFigures[];
@@ -96,6 +99,7 @@ export function makeReport({
   regeneration,
   blocks,
   checks,
+  checkedExtent,
   violations,
   diagnostics,
   stages,
@@ -129,6 +133,7 @@ export function makeReport({
     regeneration,
     blocks: blocks.length > 0 ? blocks : undefined,
     checks,
+    checkedExtent,
     violations: violations.map((violation) => listViolation(violation, technology)),
     diagnostics,
     stages,

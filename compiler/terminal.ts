@@ -65,7 +65,8 @@ export function summary({ report, files }: BuildResult): string {
     (cells.logic + cells.macros > 0 || !devices) && `  cells   ${count(cells.logic)} logic${extras.join("")}`,
     report.blocks && `  blocks  ${report.blocks.map(({ name, outcome }) => `${name} ${outcome}`).join(", ")}`,
     ...describeChanges(report),
-    report.checks.length > 0 && `  checked ${report.checks.join(", ")}`,
+    report.checks.length > 0 &&
+      `  checked ${report.checks.join(", ")}${report.checkedExtent === "change" ? ", where the layout has changed" : ""}`,
     wirelength && `  wires   ${count(wirelength.total)} um, ${count(vias?.total ?? 0)} vias`,
     `  took    ${report.seconds.toFixed(1)} s, ${count(report.peakMemoryMb)} MB`,
     wrote(files),

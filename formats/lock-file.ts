@@ -32,6 +32,7 @@ export function writeLock(lock: Lock): string {
   const entries = Object.entries({ formatVersion: FORMAT_VERSION, checksum: digestOf(content), ...content });
   const lines = entries.flatMap(([key, value]) => {
     if (value === undefined) return [];
+    if (key === "checked") return `"${key}": ${JSON.stringify(value, null, 1)}`;
     if (!TABLES.has(key)) return `"${key}": ${JSON.stringify(value)}`;
     if (Array.isArray(value)) return `"${key}": [\n${value.map((row) => JSON.stringify(row)).join(",\n")}\n]`;
     return `"${key}": {\n${Object.entries(value)

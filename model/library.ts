@@ -1,6 +1,5 @@
 /** Cells that a design can place. */
 import type { Subcircuit } from "./circuit.js";
-import type { Source } from "./diagnostics.js";
 import type { Point, Rect, Shape } from "./geometry.js";
 import type { LayoutCell } from "./layout.js";
 
@@ -84,7 +83,9 @@ export interface Library {
   layouts: Map<string, LayoutCell>;
   /** By lower-case name, since SPICE ignores case. */
   subcircuits: Map<string, Subcircuit>;
-  /** Kept for the stages that need timing, which most builds do not read. */
-  liberty: Source[];
+  /** For synthesis, which reads more of them. */
+  libertyFiles: string[];
+  /** Of all that it and its technology were read from, and of the code that read them. */
+  digest: string;
   helpers: HelperCells;
 }

@@ -69,6 +69,15 @@ export interface Arrangement {
   axes: number[];
 }
 
+/** What was found clean. */
+export interface Checked {
+  /** A digest of the library, the rules, the checks' own code, the rows, the taps and the supplies. */
+  basis: string;
+  /** By row of tiles, from the bottom, a digest for each tile. */
+  cells: string[];
+  wires: string[];
+}
+
 export type ChangeKind = "added" | "removed" | "changed" | "moved";
 
 export interface Lock {
@@ -89,4 +98,5 @@ export interface Lock {
   parts: PlacedPart[];
   blocks?: LockedBlock[];
   nets: LockedNet[];
+  checked?: Checked;
 }

@@ -1,4 +1,7 @@
 /** The wires of a layout as a network of resistors and capacitors. Its first nodes are the terminals that were asked for. */
+import type { CellPin } from "./design.js";
+import { drawnName, type RuleDeck, SUBSTRATE, type WireModel } from "./rule-deck.js";
+import { layerNamed, type Technology } from "./technology.js";
 
 export interface Parasitics {
   /** By node. */
@@ -7,4 +10,29 @@ export interface Parasitics {
   ground: number[];
   resistors: [a: number, b: number, ohms: number][];
   couplings: [a: number, b: number, farads: number][];
+}
+
+/** Of a design's own nets. Each net is a tree: a resistor runs from a parent to its child, and comes after the parent's own. */
+export interface RouteParasitics extends Parasitics {
+  terminals: (CellPin | { port: number })[];
+}
+
+/** A rule deck's values by the technology's own layers. */
+export interface WireValues {
+  wires: (WireModel | undefined)[];
+  /** Ohms for each cut. */
+  cuts: (number | undefined)[];
+}
+
+export function wireValuesOf(deck: RuleDeck, technology: Technology): WireValues {
+  const own = (layer: number): number => layerNamed(technology, drawnName(deck.layers, layer));
+  const values: WireValues = { wires: [], cuts: [] };
+  for (const wire of deck.wires.filter(({ layer }) => own(layer) >= 0)) {
+    const over = [...wire.over].flatMap(([layer, value]) =>
+      layer === SUBSTRATE || own(layer) >= 0 ? [[layer === SUBSTRATE ? layer : own(layer), value] as const] : [],
+    );
+    values.wires[own(wire.layer)] ??= { ...wire, layer: own(wire.layer), over: new Map(over) };
+  }
+  for (const [layer, ohms] of deck.cutResistances) if (own(layer) >= 0) values.cuts[own(layer)] ??= ohms;
+  return values;
 }

@@ -8,6 +8,9 @@ import { clamp } from "../model/numbers.js";
 import { describePoint } from "../model/technology.js";
 import { FREE, SiteMap, UNUSABLE } from "./site-map.js";
 
+/** Of the R2 sequence, whose fractions cover a plane evenly. */
+const EVEN_STEPS = [0.7548776662, 0.569840291];
+
 export class PhysicalCells {
   private readonly map: SiteMap;
   private readonly names: NameMaker;
@@ -88,16 +91,14 @@ export class PhysicalCells {
     const decaps = this.design.library.helpers.decaps.filter(({ obstructions }) =>
       obstructions.every(({ layer }) => layer < lowest),
     );
-    // By row, so that a change in one leaves the others' fill as it was.
-    const credits = map.levelY.map((_, level) => -(level % 2));
     for (const { level, start, end } of map.runs((index) => map.owner[index] === FREE)) {
       for (let column = start; column < end; ) {
         const fits = (master: Master): boolean => map.sitesOf(master) <= end - column;
-        const decap = decapShare > 0 && (decapShare === 1 || credits[level] >= 0) ? decaps.find(fits) : undefined;
+        // The place alone decides, evenly over the block, so that a change leaves the fill elsewhere as it was.
+        const decap = (level * EVEN_STEPS[0] + column * EVEN_STEPS[1]) % 1 < decapShare ? decaps.find(fits) : undefined;
         const master = decap ?? fills.find(fits);
         if (!master) break;
         this.add(this.names.make(decap ? "decap" : "fill"), master, level, column);
-        credits[level] += map.sitesOf(master) * (decapShare - (decap ? 1 : 0));
         column += map.sitesOf(master);
       }
     }

@@ -7,11 +7,11 @@ import { checkNetRules, checkPins, checkPlacement } from "./constraint-checks.js
 import { checkShields } from "./shield-checks.js";
 
 export function checkLayout(design: Design): Violation[] {
-  return [
-    checkConnectivity,
-    design.analog ? checkAnalog : checkPlacement,
-    checkPins,
-    checkNetRules,
-    checkShields,
-  ].flatMap((check) => check(design));
+  return [...checkConnectivity(design), ...checkConstraints(design)];
+}
+
+export function checkConstraints(design: Design): Violation[] {
+  return [design.analog ? checkAnalog : checkPlacement, checkPins, checkNetRules, checkShields].flatMap((check) =>
+    check(design),
+  );
 }

@@ -5,38 +5,57 @@ import { spiceNetNames, usedSubcircuits, writeSpice, writeSubcircuit } from "../
 import type { Design } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Violation } from "../../model/findings.js";
+import { wireValuesOf } from "../../model/parasitics.js";
 import { RULES_FILE } from "../../tech/load-rules.js";
 import { checkLayout } from "../../verify/check-layout.js";
 import { netlistWithParasitics } from "../../verify/extract/netlists.js";
+import { routeParasitics } from "../../verify/parasitics/routes.js";
 import { loadRuleDeck } from "../library.js";
 import { hasGds } from "../outputs.js";
 import type { StageClock } from "../stage-clock.js";
+import type { Change } from "./excerpt.js";
 import { readSchematic } from "./schematic.js";
 import { designSpef } from "./spef.js";
+import { isUpdateClean } from "./update-checks.js";
 import { Verification, type VerifyOptions } from "./verification.js";
 
 export interface BuildChecks {
   violations: Violation[];
   /** Those that ran. */
   checks: ("connectivity" | "constraints" | "drc" | "lvs")[];
+  extent: "whole" | "change";
   parasitics?: { extension: string; pieces: Iterable<string> };
 }
 
+/** With `change`, the rest of the layout is known to be clean. */
 export async function checkBuild(
   design: Design,
-  options: VerifyOptions,
+  { change, ...options }: VerifyOptions & { change?: Change },
   clock: StageClock,
   diagnostics: Diagnostics,
 ): Promise<BuildChecks> {
   const { technology } = design;
-  const own = clock.time("check", () => checkLayout(design));
   const rules = hasGds(design) ? loadRuleDeck(technology, diagnostics) : undefined;
   if (!rules) {
     const lack = hasGds(design) ? `technology ${technology.name} has no ${RULES_FILE}` : "there is no GDS";
     diagnostics.warning("not-verified", `${lack}, so DRC and LVS are not run: only wiring and constraints are checked`);
-    return { violations: own, checks: ["connectivity", "constraints"] };
+    return {
+      violations: clock.time("check", () => checkLayout(design)),
+      checks: ["connectivity", "constraints"],
+      extent: "whole",
+    };
   }
+  const spef = (): BuildChecks["parasitics"] => ({
+    extension: "spef",
+    pieces: designSpef(design, routeParasitics(design, wireValuesOf(rules, technology))),
+  });
   const hasNetlist = usedSubcircuits(design).missing.length === 0;
+  if (change && hasNetlist && (await clock.timeAsync("check", () => isUpdateClean(design, change, rules)))) {
+    const parasitics = clock.time("parasitics", spef);
+    return { violations: [], checks: ["connectivity", "constraints", "drc", "lvs"], extent: "change", parasitics };
+  }
+
+  const own = clock.time("check", () => checkLayout(design));
   // The design's own check has better names for the same opens and shorts.
   const isWired = own.every(({ kind }) => kind !== "open" && kind !== "short");
   const checks: BuildChecks["checks"] = [
@@ -61,7 +80,7 @@ export async function checkBuild(
   const parasitics = !isWired
     ? undefined
     : clock.time("parasitics", () => {
-        if (!design.analog) return { extension: "spef", pieces: designSpef(verification.cellExtraction, design) };
+        if (!design.analog) return spef();
         const names = spiceNetNames(design);
         const netlist = netlistWithParasitics(
           verification.flatExtraction,
@@ -74,5 +93,5 @@ export async function checkBuild(
         };
       });
   const broken = await clock.timeAsync("drc", finishDrc);
-  return { violations: [...own, ...broken, ...mismatches], checks, parasitics };
+  return { violations: [...own, ...broken, ...mismatches], checks, extent: "whole", parasitics };
 }

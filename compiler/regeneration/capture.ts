@@ -8,6 +8,7 @@ import type { Via } from "../../model/technology.js";
 import { viaShapes } from "../../model/vias.js";
 import { type PlacementDigests, pinDigests, placementDigests, technologyDigest } from "./digests.js";
 import type { PartList } from "./matching.js";
+import { tileDigests } from "./tile-digests.js";
 
 /** A design as it was before routing. */
 export interface Unrouted extends PlacementDigests {
@@ -73,6 +74,7 @@ export function captureLock(
     parts: placeParts(parts, design),
     blocks,
     nets,
+    checked: tileDigests(design, nets),
   };
 }
 

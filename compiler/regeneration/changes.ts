@@ -6,6 +6,7 @@ import type { ChangeKind, Lock, PlacedPart } from "../../model/lock.js";
 import { plainName } from "../../model/names.js";
 import type { Overlay } from "../../viewer/svg.js";
 import type { Earlier } from "./earlier.js";
+import { sameWiring } from "./tile-digests.js";
 
 export interface Regeneration {
   /** "afresh" if there was a lock that could not be used; `reason` then says why. */
@@ -45,11 +46,8 @@ export function changesOf({ lock: before, match }: Earlier, after: Lock): Regene
       (part, was) => part.box[0] !== was.box[0] || part.box[1] !== was.box[1] || part.orientation !== was.orientation,
     ),
   };
-  const earlierWiring = new Map(before.nets.map(({ ends, wiring }) => [ends, wiring]));
-  const rerouted = after.nets.filter(({ ends, wiring }) => {
-    const was = earlierWiring.get(ends) ?? [];
-    return was.length !== wiring.length || was.some((value, index) => value !== wiring[index]);
-  });
+  const earlierNets = new Map(before.nets.map((net) => [net.ends, net]));
+  const rerouted = after.nets.filter((net) => !sameWiring(net, earlierNets.get(net.ends)));
   const [oldPorts, newPorts] = [before, after].map(
     ({ ports }) => new Map(ports.map(({ name, shapes }) => [name, `${shapes}`])),
   );

@@ -5,6 +5,7 @@
  */
 import { append, groupBy } from "../../model/collections.js";
 import type { Part, PartType } from "../../model/lock.js";
+import { mix } from "../../model/numbers.js";
 
 export interface PartList {
   parts: readonly Part[];
@@ -23,11 +24,6 @@ const DEPTH = 3;
 /** A net with more pins, such as a clock, tells little about any of them and would spread each change to all. */
 const LARGEST_TELLING_NET = 16;
 const MOST_WORK = 20_000_000;
-
-function mix(a: number, b: number): number {
-  const mixed = Math.imul(a ^ Math.imul(b + 0x7f4a7c15, 0x9e3779b1), 0x85ebca6b);
-  return Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) ^ (mixed >>> 13);
-}
 
 /** Numbers for words, the same on both sides. */
 type Numbering = (word: string) => number;

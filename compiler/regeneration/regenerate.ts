@@ -2,12 +2,14 @@
 import type { Design } from "../../model/design.js";
 import type { Lock } from "../../model/lock.js";
 import type { BuildChecks } from "../checks/build-checks.js";
+import type { Change } from "../checks/excerpt.js";
 import type { Flow } from "../flows.js";
 import type { Layout } from "../place-and-route.js";
 import type { StageClock } from "../stage-clock.js";
 import { captureLock, type Making } from "./capture.js";
 import { changesOf, type Regeneration } from "./changes.js";
 import { recall } from "./earlier.js";
+import { changeBetween } from "./tile-digests.js";
 
 export interface Regenerated {
   layout: Layout;
@@ -19,7 +21,7 @@ export interface Regenerated {
 
 interface Context {
   seed: number;
-  check: (design: Design) => Promise<BuildChecks>;
+  check: (design: Design, change?: Change) => Promise<BuildChecks>;
   clock: StageClock;
 }
 
@@ -29,14 +31,12 @@ export async function regenerate(
   { seed, check, clock }: Context,
 ): Promise<Regenerated> {
   const { frame } = flow;
-  const finish = async (layout: Layout): Promise<Regenerated> => {
-    const checked = await check(layout.design);
-    const isClean = checked.violations.length + layout.violations.length === 0;
-    return {
-      layout,
-      checked,
-      lock: isClean ? captureLock(layout.design, layout.making as Making, seed, frame) : undefined,
-    };
+  const finish = async (layout: Layout, clean?: Lock): Promise<Regenerated> => {
+    const { design, making, violations } = layout;
+    const lock =
+      violations.length > 0 ? undefined : clock.time("lock", () => captureLock(design, making as Making, seed, frame));
+    const checked = await check(design, clean && lock && changeBetween(clean, lock, design));
+    return { layout, checked, lock: checked.violations.length === 0 ? lock : undefined };
   };
   if (!before) return finish(await flow.layOut());
 
@@ -44,7 +44,7 @@ export async function regenerate(
     recall(before, flow.parts, { seed, frame, isAnalog: flow.mapped.design.analog !== undefined }),
   );
   const updated = typeof recalled === "string" ? recalled : await flow.update(recalled);
-  const result = typeof updated === "string" ? undefined : await finish(updated.layout);
+  const result = typeof updated === "string" ? undefined : await finish(updated.layout, before);
   if (typeof updated !== "string" && result?.lock)
     return { ...result, regeneration: changesOf(updated.earlier, result.lock) };
   const [fault] = [...(result?.checked.violations ?? []), ...(result?.layout.violations ?? [])];

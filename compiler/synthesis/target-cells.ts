@@ -1,4 +1,5 @@
 /** Tells Yosys of a library: a Liberty file of the cells that it may choose, their ports, and maps for latches and tristates. */
+
 import { readCellModels } from "../../formats/liberty-models.js";
 import { writeLiberty } from "../../formats/liberty-writer.js";
 import { verilogIdentifier } from "../../formats/spelling.js";
@@ -10,6 +11,7 @@ import { matchesAny } from "../../model/names.js";
 import { leastBy } from "../../model/numbers.js";
 import type { Technology } from "../../model/technology.js";
 import { cellPortsOf, portOrderOf } from "../cell-ports.js";
+import { readSource } from "../input-files.js";
 import { rowSite } from "../mapping.js";
 import { whyUnplaceable } from "../netlist-checks.js";
 import type { Rtl } from "./rtl.js";
@@ -51,7 +53,9 @@ export function targetCells(rtl: Rtl, library: Library, technology: Technology, 
     return hasLayout && hasPins && whyUnplaceable(master, site, technology) === undefined;
   };
   const models = new Map(
-    library.liberty.flatMap((source) => readCellModels(source, diagnostics)).map((cell) => [cell.name, cell]),
+    library.libertyFiles
+      .flatMap((path) => readCellModels(readSource(path, diagnostics), diagnostics))
+      .map((cell) => [cell.name, cell]),
   );
   const usable = [...models.values()].filter(isUsable);
   const gates = usable.filter((cell) => {

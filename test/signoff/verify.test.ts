@@ -1,7 +1,7 @@
 // lcomp's own checks, held against outside tools and the foundry's cells.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { compareCapacitances, shareWithin } from "../../bench/magic-capacitance.mjs";
+import { BUILT, compareCapacitances, EXTRACTED, shareWithin } from "../../bench/magic-capacitance.mjs";
 import { KINDS, LAYOUTS, plantFault } from "../../bench/seeded-faults.mjs";
 import { drc, lvs } from "../../compiler/checks/commands.js";
 import { readLayout } from "../../compiler/checks/layout-input.js";
@@ -61,7 +61,8 @@ describe.each(LAYOUTS)("$name", ({ name, netlist, library, analog }) => {
     "nine nets in ten have Magic's capacitance, to a quarter",
     async () => {
       await built();
-      expect(shareWithin(compareCapacitances(`${out}/${name}`, name, folderWith()), 0.25)).toBeGreaterThanOrEqual(0.9);
+      const totals = compareCapacitances(`${out}/${name}`, name, folderWith());
+      for (const ours of [BUILT, EXTRACTED]) expect(shareWithin(totals, 0.25, ours)).toBeGreaterThanOrEqual(0.9);
     },
   );
 });

@@ -35,7 +35,10 @@ function measure(part: Part, deck: RuleDeck): Measures {
   return { gate, diffusion, area, perimeter };
 }
 
-export function antennaViolations(extraction: Extraction): Violation[] {
+export function antennaViolations(
+  extraction: Extraction,
+  isJudged: (net: number) => boolean = (): boolean => true,
+): Violation[] {
   const { deck, parts, firstNode } = extraction;
   const count = firstNode[parts.length];
   const measures = new Map([...new Set(parts)].map((part) => [part, measure(part, deck)]));
@@ -92,7 +95,7 @@ export function antennaViolations(extraction: Extraction): Violation[] {
         const limit = antennaLimit(rule, diffusion[root] / deck.unitsPerMicron ** 2);
         if (rule.cumulative) before[root] = ratio;
         exposed[root] = 0;
-        if (ratio <= limit) continue;
+        if (ratio <= limit || !isJudged(extraction.netOf(node))) continue;
         const where = extraction.boxOf(node);
         const nets = extraction.labels
           .filter((label) => extraction.netOf(label.node) === extraction.netOf(node))

@@ -25,15 +25,19 @@ const PIECES_PER_THREAD = 150_000;
 export interface DrcOptions {
   threads: number;
   diagnostics: Diagnostics;
+  /** Whether a rule, by its index, is to hold anywhere in a box. Default: everywhere. */
+  isJudged?: (rule: number, box: Rect) => boolean;
 }
 
 /** Other threads begin at once, so the caller can do something else before it asks for the result. */
 export function startDrc(
   scene: Scene,
   deck: RuleDeck,
-  { threads, diagnostics }: DrcOptions,
+  { threads, diagnostics, isJudged = (): boolean => true }: DrcOptions,
 ): () => Promise<Violation[]> {
-  const tasks = planTasks(scene, deck);
+  const tasks = planTasks(scene, deck)
+    .map((task) => ({ ...task, rules: task.rules.filter((rule) => isJudged(rule, task.core ?? scene.bounds)) }))
+    .filter(({ rules }) => rules.length > 0);
   const sizes = [...scene.layout.cells, scene.layout].map(({ drawn }) => sumOf(drawn, countOf));
   const size = sumOf(scene.placed, ({ cell }) => sizes[cell]) + sizes[sizes.length - 1];
   const finish = startTasks(
@@ -44,7 +48,10 @@ export function startDrc(
   );
   return async () => {
     const checker = new TileChecker(scene, deck);
-    const markers = groupBy(await finish(checker), ({ rule }) => rule);
+    const markers = groupBy(
+      (await finish(checker)).filter((marker) => isJudged(marker.rule, marker)),
+      ({ rule }) => rule,
+    );
     const copies = markers.size > 0 ? new Copies(scene) : undefined;
     return [...markers.keys()]
       .sort((a, b) => a - b)

@@ -37,7 +37,7 @@ export class TileChecker {
   check({ core, halo, rules }: Task): Marker[] {
     const window = this.scene.window(core && grow(core, halo));
     if (!core) return this.checkWindow(window, window.box, rules);
-    const key = `${halo} ${hashOf(this.scene, window)}`;
+    const key = `${halo} ${rules} ${hashOf(this.scene, window)}`;
     const shift = (markers: Marker[], by: number): Marker[] =>
       markers.map((marker) => moveRect(marker, by * core.x0, by * core.y0));
     if (!this.results.has(key)) this.results.set(key, shift(this.checkWindow(window, core, rules), -1));

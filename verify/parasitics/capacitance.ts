@@ -14,8 +14,8 @@ export type AddCapacitance = (node: number, other: number, attofarads: number) =
 export const NO_WIRE = -1;
 
 /** In micrometres. */
-const SIDEWALL_REACH = 8;
-const FRINGE_REACH = 4;
+export const SIDEWALL_REACH = 8;
+export const FRINGE_REACH = 4;
 const LONGEST_STRETCH = 4;
 const SHORTEST_SEARCHED = 0.12;
 /** An edge is cut into so many slots, each with its own nearest neighbour. */
@@ -29,7 +29,7 @@ interface Neighbour {
   fringe: number;
 }
 
-const share = (areaCapacitance: number, distance: number): number =>
+export const share = (areaCapacitance: number, distance: number): number =>
   (2 / Math.PI) * Math.atan(FRINGE_PER_AREA * areaCapacitance * distance);
 
 export function findCapacitances(

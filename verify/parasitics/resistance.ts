@@ -4,6 +4,7 @@ import { between, centreOf, heightOf, type Point, type Rect, widthOf } from "../
 import type { Extraction } from "../extract/extraction.js";
 import { boxOf } from "../geometry/pieces.js";
 import type { Network } from "./network.js";
+import { LEAST_OHMS } from "./route-tree.js";
 
 /** A place at which the network is entered: one or more nodes of the extraction, all on one net. */
 export interface Terminal {
@@ -16,7 +17,6 @@ interface Tap extends Point {
   vertex: number;
 }
 
-const LEAST_OHMS = 1e-3;
 /** Across a piece with more taps than this, such as a plate under an array of vias, current flows side by side. */
 const MOST_TAPS_IN_TURN = 4;
 
