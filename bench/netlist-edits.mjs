@@ -1,4 +1,4 @@
-// Edits a gate netlist as a designer and a synthesis tool would. It must have one instance to a line, with named pins.
+// Edits a gate netlist as a designer and a synthesis tool would. Its pins must be named.
 const INSTANCE = /^\s*(\w+) (\S+) +\((\..*)\);$/;
 const OUTPUT = /^(X|Y|Z|Q|Q_N|HI|LO|COUT|SUM|GCLK)$/;
 const GENERATED = /\b_\d+_\b/g;
@@ -52,6 +52,7 @@ export function editGates(text, { count, random, cells, firstKind = 0 }) {
   let number = Math.max(...(text.match(GENERATED) ?? ["_0_"]).map((name) => Number(name.slice(1, -1))));
   const newName = () => `_${++number}_`;
   const kinds = Object.values(EDITS);
+  text = text.replace(/([(,])\n\s*(?=\.)|\n\s*(?=\);)/g, "$1");
   for (let done = 0; done < count; ) {
     const lines = text.split("\n");
     const gates = lines.flatMap((line, index) => (parse(line) ? { ...parse(line), index } : []));

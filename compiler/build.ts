@@ -15,6 +15,7 @@ import { type Regenerated, regenerate } from "./regeneration/regenerate.js";
 import { formatReport, makeReport, type Report } from "./report.js";
 import { type ProgressEvent, type STOPS, StageClock } from "./stage-clock.js";
 import { StagedFiles } from "./staged-files.js";
+import { withEarlierGates } from "./synthesis/earlier-gates.js";
 import { synthesise } from "./synthesis/synthesise.js";
 
 /** The flags of `lcomp build`. They win over the constraints file. */
@@ -57,7 +58,12 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
   try {
     const read = inputs.netlist;
     const earlier = complete ? findLock("files" in read ? read.top : read.name, files, fresh, diagnostics) : undefined;
-    const netlist = "files" in read ? await clock.timeAsync("synthesise", () => synthesise(read, inputs)) : read;
+    const { netlist, gates } =
+      "files" in read
+        ? await clock.timeAsync("synthesise", async () =>
+            withEarlierGates(await synthesise(read, inputs), earlier?.gates, inputs.library),
+          )
+        : { netlist: read, gates: undefined };
     const flow = clock.time("map", () => flowFor(netlist, inputs, options, clock));
     const check = (design: Design, change?: Change): Promise<BuildChecks> =>
       checkBuild(design, { ...options, change }, clock, diagnostics);
@@ -80,7 +86,7 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
       complete,
       violations,
       parasitics: checked?.parasitics,
-      lock,
+      lock: lock && { ...lock, gates },
     };
     clock.time("write", () => stageOutputs({ ...outputs, isInput: inputTest(options) }, files, diagnostics));
     const report = makeReport({

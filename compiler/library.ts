@@ -4,7 +4,7 @@ import { basename, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { readGds } from "../formats/gds-reader.js";
 import { readLef, surveyLef } from "../formats/lef-reader.js";
-import { readLiberty } from "../formats/liberty-reader.js";
+import { readLiberty } from "../formats/liberty-models.js";
 import { readSubcircuits } from "../formats/spice-reader.js";
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
 import type { LayoutCell } from "../model/layout.js";
@@ -73,10 +73,9 @@ export function loadLibrary(
   diagnostics.stopOnErrors();
   const files = sourceFilesOf(paths, tech, diagnostics);
   const digest = digestOfFiles(files, diagnostics);
-  const parse = (): Kit => readLibrary(given, paths.length > 0, tech, digest, diagnostics, options);
-  const kit = cached([digest, files, tech?.value, paths.length, options.optional ?? false], diagnostics, parse);
-  // The built-in cells are files too, which may have been cleared away.
-  return kit.library.libertyFiles.every((file) => existsSync(file)) ? kit : parse();
+  return cached([digest, files, tech?.value, paths.length, options.optional ?? false], diagnostics, () =>
+    readLibrary(given, paths.length > 0, tech, digest, diagnostics, options),
+  );
 }
 
 function readLibrary(
@@ -117,7 +116,6 @@ function readLibrary(
     masters: new Map(),
     layouts: new Map(),
     subcircuits: new Map(),
-    libertyFiles: ofKind("liberty"),
     digest,
     helpers: { decaps: [], fills: [] },
   };
@@ -134,7 +132,7 @@ function readLibrary(
   for (const path of ofKind("gds"))
     addLayouts(readGds(readBytes(path, diagnostics), path, technology.unitsPerMicron, diagnostics), library);
   library.subcircuits = subcircuitsIn(files, diagnostics);
-  for (const path of library.libertyFiles) readLiberty(readSource(path, diagnostics), library, diagnostics);
+  for (const path of ofKind("liberty")) readLiberty(readSource(path, diagnostics), library, diagnostics);
   diagnostics.stopOnErrors();
   library.helpers = findHelperCells(library, technology);
   return { technology, library };

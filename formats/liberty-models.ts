@@ -10,6 +10,7 @@ import {
   type TimingArc,
 } from "../model/cell-model.js";
 import type { Diagnostics, Source } from "../model/diagnostics.js";
+import type { Library } from "../model/library.js";
 import { type LibertyGroup, parseLiberty } from "./liberty-reader.js";
 
 const TABLES: readonly string[] = [...DELAY_TABLES, ...CONSTRAINT_TABLES];
@@ -33,6 +34,23 @@ export function readCellModels(source: Source, diagnostics: Diagnostics): CellMo
   });
 }
 
+/** Adds what Liberty knows and LEF does not: logic, timing, and cells that must not be used. */
+export function readLiberty(source: Source, library: Library, diagnostics: Diagnostics): void {
+  for (const model of readCellModels(source, diagnostics)) {
+    const master = library.masters.get(model.name);
+    if (!master) continue;
+    master.model = model;
+    master.dontUse ||= model.dontUse ?? false;
+    for (const { name, direction, threeState, function: logic } of model.pins) {
+      for (const pin of master.pins.filter((known) => known.name === name)) {
+        if (direction === "input" || direction === "output" || direction === "inout") pin.direction = direction;
+        pin.tristate ||= threeState !== undefined;
+        pin.function = logic;
+      }
+    }
+  }
+}
+
 class ModelReader {
   private readonly time: number;
   private readonly capacitance: number;
@@ -50,6 +68,7 @@ class ModelReader {
       area: numbersIn(group.attributes.get("area"))[0] ?? 0,
       pins: ofType(group, "pin").flatMap((pin) => pin.names.map((name) => this.pin(name, pin))),
       storage: storageOf(group),
+      dontUse: group.attributes.get("dont_use") === "true",
     };
   }
 

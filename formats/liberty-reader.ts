@@ -3,7 +3,6 @@
  * by counting braces.
  */
 import type { Diagnostics, Source } from "../model/diagnostics.js";
-import type { Library } from "../model/library.js";
 
 export interface LibertyGroup {
   type: string;
@@ -78,22 +77,4 @@ export function parseLiberty(source: Source, wanted: ReadonlySet<string>, diagno
   advance();
   readBody(root, 0);
   return root.groups;
-}
-
-/** Adds what Liberty knows and LEF does not: functions, tristate outputs and cells that must not be used. */
-export function readLiberty(source: Source, library: Library, diagnostics: Diagnostics): void {
-  const libraries = parseLiberty(source, new Set(["library", "cell", "pin"]), diagnostics);
-  for (const cell of libraries.flatMap((group) => group.groups)) {
-    const master = library.masters.get(cell.names[0]);
-    if (!master) continue;
-    master.dontUse ||= cell.attributes.get("dont_use") === "true";
-    for (const { names, attributes } of cell.groups) {
-      for (const pin of master.pins.filter((known) => names.includes(known.name))) {
-        const direction = attributes.get("direction");
-        if (direction === "input" || direction === "output" || direction === "inout") pin.direction = direction;
-        pin.tristate ||= attributes.has("three_state");
-        pin.function = attributes.get("function");
-      }
-    }
-  }
 }

@@ -7,7 +7,7 @@ import type { Box, Lock, LockedPort, PackedWiring } from "../model/lock.js";
 import { layerNamed, type Technology, type Via } from "../model/technology.js";
 
 const FORMAT_VERSION = 1;
-const TABLES = new Set(["types", "vias", "ports", "parts", "blocks", "nets"]);
+const TABLES = new Set(["types", "vias", "ports", "parts", "blocks", "nets", "checked", "cells", "wires", "gates"]);
 
 export function digestOf(...values: unknown[]): string {
   return createHash("sha1").update(JSON.stringify(values)).digest("base64url").slice(0, 11);
@@ -30,16 +30,16 @@ export function writeLock(lock: Lock): string {
     parts: lock.parts.map(({ name, type, box, orientation, nets }) => [name, type, box, orientation, nets]),
   };
   const entries = Object.entries({ formatVersion: FORMAT_VERSION, checksum: digestOf(content), ...content });
-  const lines = entries.flatMap(([key, value]) => {
-    if (value === undefined) return [];
-    if (key === "checked") return `"${key}": ${JSON.stringify(value, null, 1)}`;
-    if (!TABLES.has(key)) return `"${key}": ${JSON.stringify(value)}`;
-    if (Array.isArray(value)) return `"${key}": [\n${value.map((row) => JSON.stringify(row)).join(",\n")}\n]`;
-    return `"${key}": {\n${Object.entries(value)
-      .map((row) => row.map((side) => JSON.stringify(side)).join(": "))
-      .join(",\n")}\n}`;
-  });
-  return `{\n${lines.join(",\n")}\n}\n`;
+  return `${tabulate(Object.fromEntries(entries), "")}\n`;
+}
+
+function tabulate(value: unknown, key: string): string {
+  if (key !== "" && !TABLES.has(key)) return JSON.stringify(value);
+  if (Array.isArray(value)) return `[\n${value.map((row) => JSON.stringify(row)).join(",\n")}\n]`;
+  const given = Object.entries(value as object).filter(([, entry]) => entry !== undefined);
+  // The keys of these two are the library's names.
+  const inner = (name: string): string => (key === "types" || key === "vias" ? "row" : name);
+  return `{\n${given.map(([name, entry]) => `${JSON.stringify(name)}: ${tabulate(entry, inner(name))}`).join(",\n")}\n}`;
 }
 
 /** The checksum is of the content, so that an editor's or a checkout's line endings do no harm. */

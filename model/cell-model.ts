@@ -51,4 +51,5 @@ export interface CellModel {
   area: number;
   pins: PinModel[];
   storage?: Storage;
+  dontUse?: boolean;
 }

@@ -1,4 +1,5 @@
 /** Cells that a design can place. */
+import type { CellModel } from "./cell-model.js";
 import type { Subcircuit } from "./circuit.js";
 import type { Point, Rect, Shape } from "./geometry.js";
 import type { LayoutCell } from "./layout.js";
@@ -54,6 +55,7 @@ export interface Master {
   obstructions: Shape[];
   /** The cell in the library's GDS, and where that cell's origin lies in the outline. */
   foreign: Point & { name: string };
+  model?: CellModel;
   generated?: Generated;
   /** For a block of this build that is made of devices. */
   ofDevices?: boolean;
@@ -83,8 +85,6 @@ export interface Library {
   layouts: Map<string, LayoutCell>;
   /** By lower-case name, since SPICE ignores case. */
   subcircuits: Map<string, Subcircuit>;
-  /** For synthesis, which reads more of them. */
-  libertyFiles: string[];
   /** Of all that it and its technology were read from, and of the code that read them. */
   digest: string;
   helpers: HelperCells;

@@ -78,6 +78,15 @@ export interface Checked {
   wires: string[];
 }
 
+/** The gates that stand for RTL. */
+export interface LockedGates {
+  /** A digest of what synthesis made of it, which they are equivalent to. */
+  from: string;
+  ports: [name: string, net: string][];
+  /** The name and the cell, then each pin with its net. */
+  cells: string[][];
+}
+
 export type ChangeKind = "added" | "removed" | "changed" | "moved";
 
 export interface Lock {
@@ -99,4 +108,5 @@ export interface Lock {
   blocks?: LockedBlock[];
   nets: LockedNet[];
   checked?: Checked;
+  gates?: LockedGates;
 }

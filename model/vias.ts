@@ -14,9 +14,9 @@ export function viasUpFrom(technology: Technology, layer: number): Via[] {
     4 * (across(via.below) + across(via.above)) +
     [via.below, via.above].reduce((sum, pad) => sum + widthOf(pad) + heightOf(pad), 0);
   const distinct = new Map<string, Via>();
-  for (const via of technology.vias) {
+  for (const via of technology.vias.filter(({ below, cuts }) => below.layer === layer && cuts.length === 1)) {
     const key = JSON.stringify(viaShapes(via));
-    if (via.below.layer === layer && via.cuts.length === 1 && !distinct.has(key)) distinct.set(key, via);
+    if (!distinct.has(key)) distinct.set(key, via);
   }
   return [...distinct.values()].sort((a, b) => size(a) - size(b));
 }

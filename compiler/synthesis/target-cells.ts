@@ -1,6 +1,5 @@
 /** Tells Yosys of a library: a Liberty file of the cells that it may choose, their ports, and maps for latches and tristates. */
 
-import { readCellModels } from "../../formats/liberty-models.js";
 import { writeLiberty } from "../../formats/liberty-writer.js";
 import { verilogIdentifier } from "../../formats/spelling.js";
 import type { CellModel, PinModel } from "../../model/cell-model.js";
@@ -11,7 +10,6 @@ import { matchesAny } from "../../model/names.js";
 import { leastBy } from "../../model/numbers.js";
 import type { Technology } from "../../model/technology.js";
 import { cellPortsOf, portOrderOf } from "../cell-ports.js";
-import { readSource } from "../input-files.js";
 import { rowSite } from "../mapping.js";
 import { whyUnplaceable } from "../netlist-checks.js";
 import type { Rtl } from "./rtl.js";
@@ -52,12 +50,10 @@ export function targetCells(rtl: Rtl, library: Library, technology: Technology, 
     );
     return hasLayout && hasPins && whyUnplaceable(master, site, technology) === undefined;
   };
-  const models = new Map(
-    library.libertyFiles
-      .flatMap((path) => readCellModels(readSource(path, diagnostics), diagnostics))
-      .map((cell) => [cell.name, cell]),
-  );
-  const usable = [...models.values()].filter(isUsable);
+  const models = [...library.masters.values()]
+    .flatMap(({ model }) => model ?? [])
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
+  const usable = models.filter(isUsable);
   const gates = usable.filter((cell) => {
     const [output, ...others] = cell.pins.filter(({ direction }) => direction !== "input");
     return !cell.storage && others.length === 0 && output?.function && !output.threeState && output.arcs.length > 0;
@@ -65,7 +61,7 @@ export function targetCells(rtl: Rtl, library: Library, technology: Technology, 
   if (gates.length === 0) {
     diagnostics.fail(
       "no-liberty",
-      `${rtl.top} needs synthesis, but ${models.size > 0 ? "the Liberty file has no gate that can be placed" : "the library has no Liberty file"}`,
+      `${rtl.top} needs synthesis, but ${models.length > 0 ? "the Liberty file has no gate that can be placed" : "the library has no Liberty file"}`,
       {
         hint: "add the cells' .lib file to --library, or leave --library out to use the built-in cells",
       },

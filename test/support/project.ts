@@ -1,7 +1,7 @@
 // Scratch folders with a user's files in them, and ways to build them.
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { afterAll } from "vitest";
 import { prepare } from "../../compiler/analog/preparation.js";
 import { Constraints } from "../../compiler/constraints.js";
@@ -125,4 +125,26 @@ export function defSection(def, name) {
     .slice(1)
     .map((entry) => entry.replace(/\s+/g, " ").trim());
   return new Map(entries.map((entry) => [entry.split(" ")[0], entry]));
+}
+
+/** A folder that is built again and again. Each call first saves the files that it is given. */
+export function project(netlists, options = {}) {
+  const folder = folderWith();
+  const out = join(folder, "out");
+  const again = async (files = {}, more = {}) => {
+    for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+    const constraints = existsSync(join(folder, "top.yaml")) ? join(folder, "top.yaml") : undefined;
+    const paths = netlists.map((name) => join(folder, name));
+    const { report, files: written } = await build({ netlists: paths, constraints, out, ...options, ...more });
+    const path = (extension) => join(out, `${report.top}.${extension}`);
+    const kept = written.filter((file) => !file.endsWith("report.json"));
+    return {
+      report,
+      path,
+      change: report.regeneration,
+      text: (extension) => readFileSync(path(extension), "utf8"),
+      bytes: Object.fromEntries(kept.map((file) => [basename(file), readFileSync(file, "latin1")])),
+    };
+  };
+  return Object.assign(again, { folder, out });
 }

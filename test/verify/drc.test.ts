@@ -39,7 +39,8 @@ describe("each kind of rule holds at its limit and breaks one step beyond", () =
     ],
     ["met1.grid", (less) => [rect("met1", 0, 0, 1 - less / 5, 1)]],
     ["met1.angle", (less) => [polygon("met1", 0, 0, 1, 0, 1, 0.5 - less, 0.5, 1, 0, 1)]],
-    ["via.below", (less) => via(0.055 - less, 0.085)],
+    // The ends are measured along the whole pad, which now falls short too.
+    ["via.below via.belowEnds", (less) => via(0.055 - less, 0.085)],
     ["via.belowEnds", (less) => via(0.055, 0.085 - less)],
     ["via.size", (less) => via(0.085, 0.085).with(0, rect("via", 0, 0, 0.15 - less, 0.15))],
     ["poly.8", (less) => transistor.with(2, rect("poly", 0.625, -0.4, 0.775, 1.13 - less))],
@@ -48,7 +49,7 @@ describe("each kind of rule holds at its limit and breaks one step beyond", () =
     ["met1.antenna", (less) => antenna(83.03 + less)],
   ])("%s", async (rule, layoutOf) => {
     expect(await rulesOf(layoutOf(0))).toEqual([]);
-    expect(await rulesOf(layoutOf(0.005))).toEqual([rule]);
+    expect(await rulesOf(layoutOf(0.005))).toEqual(rule.split(" "));
   });
 });
 
