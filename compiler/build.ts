@@ -10,6 +10,7 @@ import { flowFor } from "./flows.js";
 import { type Resolved, resolveBlocks } from "./hierarchy/blocks.js";
 import { type InputOptions, readInputs } from "./inputs.js";
 import { fileStem, stageOutputs } from "./outputs.js";
+import type { Layout } from "./place-and-route.js";
 import { findLock } from "./regeneration/find-lock.js";
 import { type Regenerated, regenerate } from "./regeneration/regenerate.js";
 import { formatReport, makeReport, type Report } from "./report.js";
@@ -17,10 +18,12 @@ import { type ProgressEvent, type STOPS, StageClock } from "./stage-clock.js";
 import { StagedFiles } from "./staged-files.js";
 import { withEarlierGates } from "./synthesis/earlier-gates.js";
 import { synthesise } from "./synthesis/synthesise.js";
+import { judgeTiming } from "./timing/routed-timing.js";
 
 /** The flags of `lcomp build`. They win over the constraints file. */
 export interface BuildOptions extends InputOptions {
-  /** Adds only the ties, port buffers and diodes that the layout needs. No stage changes more than that. */
+  sdc?: string;
+  /** No clock trees, buffers or sizing: adds only the ties, port buffers and diodes that the layout needs. */
   keepNetlist?: boolean;
   stopAfter?: (typeof STOPS)[number];
   /** Default: build. */
@@ -65,8 +68,8 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
           )
         : { netlist: read, gates: undefined };
     const flow = clock.time("map", () => flowFor(netlist, inputs, options, clock));
-    const check = (design: Design, change?: Change): Promise<BuildChecks> =>
-      checkBuild(design, { ...options, change }, clock, diagnostics);
+    const check = ({ design, timing }: Layout, change?: Change): Promise<BuildChecks> =>
+      checkBuild(design, { ...options, change, parasitics: timing?.parasitics }, clock, diagnostics);
     const made =
       stopAfter === "map"
         ? {}
@@ -77,6 +80,7 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
     const violations = [
       ...(checked?.violations ?? []),
       ...(layout?.violations ?? []),
+      ...(layout?.timing && flow.timing ? judgeTiming(layout.timing, flow.timing, diagnostics) : []),
       ...uncleanBlocks(blocks, layout?.design),
     ];
 

@@ -151,7 +151,11 @@ const checks = (): Promise<typeof import("./checks/commands.js")> => import("./c
 
 withReport(netlistCommand("build", "place and route a netlist", "Verilog (gates or RTL), SPICE, CDL or a DEF"))
   .option("--floorplan <file>", "take the die, rows, tracks, pins, blockages and fixed cells from a DEF")
-  .option("--keep-netlist", "add only the ties, port buffers and diodes that are needed")
+  .option("--sdc <file>", "clocks, delays at the ports and exceptions")
+  .option(
+    "--keep-netlist",
+    "no clock trees, buffers or sizing: add only the ties, port buffers and diodes that are needed",
+  )
   .option("--keep-placement", "with a placed DEF: route only")
   .addOption(new Option("--stop-after <stage>", "write what there is after a stage").choices(STOPS))
   .option("--seed <n>", "another seed gives another layout", wholeNumber(0), 1)

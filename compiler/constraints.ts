@@ -52,6 +52,8 @@ export interface ConstraintsFile {
   power?: { layer?: string; width?: number; pitch?: number };
   routing?: { layers?: string[] };
   nets?: { names: Names; width?: number; spacing?: number; layers?: string[]; weight?: number; shield?: string }[];
+  clocks?: { port: string; period: number }[];
+  sdc?: string;
   blocks?: Record<string, { constraints?: string } | null>;
 }
 

@@ -48,10 +48,15 @@ const LARGEST_DIE_MICRONS = 4000;
 const SLACK_STEP = 1.03;
 const MOST_SLACK = 30;
 
+/** Whether the die's size follows from the cells' area. */
+export function followsCells({ constraints, def }: FloorplanInputs): boolean {
+  const { width, height } = constraints.file.floorplan ?? {};
+  return !def?.die && (width === undefined || height === undefined);
+}
+
 /** Whether the user left the die's size to lcomp. */
-export function isFreeToGrow({ constraints, def }: FloorplanInputs): boolean {
-  const { utilization, width, height } = constraints.file.floorplan ?? {};
-  return !def?.die && utilization === undefined && (width === undefined || height === undefined);
+export function isFreeToGrow(inputs: FloorplanInputs): boolean {
+  return followsCells(inputs) && inputs.constraints.file.floorplan?.utilization === undefined;
 }
 
 /** For a new die. `channels` is a factor on the macros' usual halo. */
@@ -75,8 +80,7 @@ export function planFloor(inputs: FloorplanInputs, floor: NewFloor | KeptFloor):
   const { diagnostics } = constraints;
   const hasMacros = macrosOf(unplanned).length > 0;
   const halo = haloOf(unplanned, inputs.site.height, constraints, floor);
-  const { width, height } = constraints.file.floorplan ?? {};
-  const mayGrow = "utilization" in floor && !def?.die && (width === undefined || height === undefined);
+  const mayGrow = "utilization" in floor && followsCells(inputs);
   for (let slack = 1; ; slack *= SLACK_STEP) {
     const design = onFloor(inputs, floor, halo, slack);
     if (!design) return "the constraints reach beyond the earlier die";

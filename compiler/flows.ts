@@ -1,5 +1,6 @@
 /** The two ways from a netlist to a layout, for cells and for devices, behind one face. */
 import type { CircuitNetlist } from "../model/circuit-netlist.js";
+import type { LockedRepairs } from "../model/lock.js";
 import type { Netlist } from "../model/netlist.js";
 import { layOutCircuit, updateCircuit } from "./analog/analog-layout.js";
 import { type AnalogReport, describeCircuit, measureCircuit } from "./analog/analog-report.js";
@@ -16,8 +17,10 @@ import { frameDigest } from "./regeneration/digests.js";
 import type { Earlier } from "./regeneration/earlier.js";
 import type { PartList } from "./regeneration/matching.js";
 import { partsOfCircuit, partsOfDesign } from "./regeneration/parts.js";
+import { lockRepairs } from "./regeneration/repairs.js";
 import { updateCells } from "./regeneration/update-cells.js";
 import type { StageClock } from "./stage-clock.js";
+import { planTiming, type TimingPlan } from "./timing/plan.js";
 
 export interface Flow {
   mapped: Pick<MappedDesign, "design" | "added">;
@@ -27,6 +30,9 @@ export interface Flow {
   layOut: () => Promise<Layout>;
   /** The layout, with the match in the order of its own parts; or else the reason why the earlier one cannot be kept. */
   update: (earlier: Earlier) => Promise<{ layout: Layout; earlier: Earlier } | string>;
+  timing?: TimingPlan;
+  /** For the lock, if timing is repaired. */
+  repairsOf?: (layout: Layout) => LockedRepairs | undefined;
   describe: (layout: Layout | undefined) => AnalogReport | undefined;
 }
 
@@ -50,8 +56,9 @@ function cellFlow(netlist: Netlist, inputs: Inputs, options: BuildOptions, clock
   const { design: unplanned, site } = mapped;
   applyDesignConstraints(mapped, constraints);
   isolateMacros(unplanned, unplanned.supplies.ground, constraints.diagnostics);
+  const timing = planTiming(mapped, constraints, def, options);
   const parts = partsOfDesign(unplanned);
-  const layoutOptions = { unplanned, site, constraints, def, keepPlacement, seed, clock };
+  const layoutOptions = { unplanned, site, constraints, def, keepPlacement, seed, clock, timing };
   return {
     mapped,
     parts,
@@ -59,6 +66,18 @@ function cellFlow(netlist: Netlist, inputs: Inputs, options: BuildOptions, clock
     async update(earlier) {
       const layout = updateCells(layoutOptions, parts, earlier);
       return typeof layout === "string" ? layout : { layout, earlier };
+    },
+    timing,
+    repairsOf({ design, timing: timed }) {
+      const { setup, hold } = timed?.figures ?? {};
+      return (
+        timing?.cells && {
+          asked: timing.digest,
+          slack: setup?.worst,
+          missedHolds: hold?.missed,
+          ...lockRepairs(design, parts),
+        }
+      );
     },
     describe: () => undefined,
   };
@@ -72,6 +91,8 @@ function deviceFlow(
 ): Omit<Flow, "frame"> {
   const { constraints, technology, library, def } = inputs;
   const { stopAfter, seed = 1 } = options;
+  if (options.sdc !== undefined || constraints.file.sdc !== undefined || constraints.file.clocks?.length)
+    constraints.diagnostics.warning("untimed", "a block of devices is not timed, so its clocks are not used");
   const prepared = prepare(netlist, technology, library, constraints);
   const layoutOptions = { seed, def, routes: stopAfter === undefined, clock };
   return {

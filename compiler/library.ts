@@ -117,6 +117,7 @@ function readLibrary(
     layouts: new Map(),
     subcircuits: new Map(),
     digest,
+    units: { time: 1, capacitance: 1 },
     helpers: { decaps: [], fills: [] },
   };
   for (const { source } of lefs) readLef(source, technology, library, diagnostics);

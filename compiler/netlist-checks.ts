@@ -1,6 +1,6 @@
 /** Refuses netlists that would make a layout that cannot work, or cells that lcomp cannot place. */
 import { groupBy } from "../model/collections.js";
-import { isMacro, railsOf } from "../model/design.js";
+import { isMacro, railsOf, type UnplannedDesign } from "../model/design.js";
 import { type Diagnostics, listSome, type Span } from "../model/diagnostics.js";
 import type { Master, Site } from "../model/library.js";
 import { plainName } from "../model/names.js";
@@ -87,6 +87,25 @@ export function whyUnplaceable(master: Master, site: Site, technology: Technolog
       use !== "signal" && shapes.some(isMetal) && !rails.some((rail) => rail.name === name) && shapes.every(isMetal),
   );
   return extra && `needs a further supply on ${extra.name}; the rows have one power and one ground`;
+}
+
+/** Whether lcomp may choose the cell by itself: the library allows it, and has all its views. */
+export function isUsable(
+  master: Master,
+  site: Site,
+  { library, technology }: Pick<UnplannedDesign, "library" | "technology">,
+): boolean {
+  const hasLayout = library.layouts.size === 0 || library.layouts.has(master.foreign.name);
+  const hasPins = master.model?.pins.every(
+    ({ name, direction }) => direction === "internal" || master.pins.some((own) => own.name === name),
+  );
+  return (
+    Boolean(hasPins) &&
+    hasLayout &&
+    !isMacro(master) &&
+    !master.dontUse &&
+    whyUnplaceable(master, site, technology) === undefined
+  );
 }
 
 export function checkMasters(

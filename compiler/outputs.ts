@@ -18,8 +18,23 @@ import type { BuildChecks } from "./checks/build-checks.js";
 import type { Layout } from "./place-and-route.js";
 import { changeOverlay } from "./regeneration/changes.js";
 import type { StagedFiles } from "./staged-files.js";
+import { writePaths } from "./timing/timing-report.js";
 
-const EXTENSIONS = ["gds", "def", "lef", "cells.lef", "cdl", "spice", "v", "svg", "guide", "spef", "pex.spice"];
+const EXTENSIONS = [
+  "gds",
+  "def",
+  "lef",
+  "cells.lef",
+  "cdl",
+  "spice",
+  "v",
+  "pg.v",
+  "timing.txt",
+  "svg",
+  "guide",
+  "spef",
+  "pex.spice",
+];
 
 /** A design's name as a file name: whatever could lead out of the folder, or trouble a file system, becomes _. */
 export function fileStem(name: string): string {
@@ -91,7 +106,9 @@ export function stageOutputs(
   // Devices have no fingers, segments or dummies until they are placed.
   else if (layout || !design.analog)
     for (const dialect of ["cdl", "spice"] as const) write(dialect, writeSpice(design, dialect));
-  if (!design.analog) write("v", writeVerilog(design));
+  if (!design.analog)
+    for (const extension of ["v", "pg.v"]) write(extension, writeVerilog(design, extension === "pg.v"));
+  if (layout?.timing) write("timing.txt", writePaths(layout.timing.figures));
   if (lock) write("lock", [writeLock(lock)]);
   if (parasitics) write(parasitics.extension, parasitics.pieces);
   if (violations.length > 0)

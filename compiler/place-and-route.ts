@@ -6,17 +6,22 @@ import { clamp } from "../model/numbers.js";
 import { microns } from "../model/technology.js";
 import { logicArea, rowArea } from "../placer/floorplan.js";
 import { PhysicalCells } from "../placer/physical-cells.js";
-import { type Misfit, place } from "../placer/place.js";
+import { type Misfit, Placement } from "../placer/place.js";
 import { Router } from "../router/route.js";
 import { addShields } from "../router/shields.js";
-import { type FloorplanInputs, isFreeToGrow, planFloor } from "./floorplanning.js";
+import { type FloorplanInputs, followsCells, isFreeToGrow, planFloor } from "./floorplanning.js";
 import { beforeRouting, type Making } from "./regeneration/capture.js";
 import { partsOfDesign } from "./regeneration/parts.js";
+import { timeAndMend } from "./repair/mend.js";
+import { expectedGrowth, repairPlacement } from "./repair/timed-placement.js";
 import type { StageClock } from "./stage-clock.js";
+import type { TimingPlan } from "./timing/plan.js";
+import type { RoutedTiming } from "./timing/routed-timing.js";
 
 export interface LayoutOptions extends FloorplanInputs {
   stopAfter?: "floorplan" | "place" | "global-route";
   clock: StageClock;
+  timing?: TimingPlan;
 }
 
 export interface Layout {
@@ -29,6 +34,9 @@ export interface Layout {
   violations: Violation[];
   /** For the lock, once it is routed. */
   making?: Making;
+  /** Whether wires still clash. */
+  isUnfinished?: boolean;
+  timing?: RoutedTiming;
 }
 
 /** Why an attempt was given up, and by what factor the die should grow. */
@@ -37,6 +45,8 @@ interface Setback {
   growth: number;
   /** Whether the placer thought that the wires would fit and the router found otherwise. */
   misjudged?: boolean;
+  /** Whether the die was only too small for what repair has added. */
+  isOutgrown?: boolean;
 }
 
 const FIRST_UTILIZATION = 0.88;
@@ -45,6 +55,7 @@ const MOST_GROWING_ATTEMPTS = 10;
 const MOST_FIXED_ATTEMPTS = 3;
 /** Global overflow, as a share of all wires, that detailed routing is unlikely to work off. */
 const HOPELESS_OVERFLOW = 0.01;
+const FULLEST_REPAIRED = 0.94;
 const DEFAULT_DECAP_SHARE = 0.5;
 
 export function placeAndRoute(options: LayoutOptions): Layout {
@@ -52,20 +63,34 @@ export function placeAndRoute(options: LayoutOptions): Layout {
   const mostAttempts = options.keepPlacement ? 1 : growing ? MOST_GROWING_ATTEMPTS : MOST_FIXED_ATTEMPTS;
   let utilization = options.constraints.file.floorplan?.utilization ?? FIRST_UTILIZATION;
   let loadLimit = FIRST_LOAD_LIMIT;
+  let repairGrowth = expectedGrowth(options.unplanned, options.timing);
   for (let attempts = 1; ; attempts++) {
     const { design, outcome } = attempt(options, {
-      utilization,
+      utilization: utilization / repairGrowth,
       loadLimit,
       growing,
       last: attempts === mostAttempts,
       channels: 1 + (attempts - 1) / 2,
     });
-    if (!("reason" in outcome)) return { ...outcome, design, attempts };
+    if (!("reason" in outcome)) {
+      const layout = { ...outcome, design, attempts };
+      const isWired = layout.making && !outcome.isUnfinished;
+      return options.timing && isWired
+        ? timeAndMend(layout, options, options.timing, layout.violations.length > 0 ? undefined : 0)
+        : layout;
+    }
+    if (design.instances.some(({ purpose }) => purpose))
+      repairGrowth = logicArea(design) / logicArea(options.unplanned);
     // Growth counts from the die as it came out, which pins or regions may have made larger than was asked.
-    if (growing)
-      utilization = Math.min(utilization, logicArea(design) / rowArea(design.floorplan) || 1) / outcome.growth;
+    const fullness = (logicArea(options.unplanned) * repairGrowth) / rowArea(design.floorplan);
+    if (outcome.isOutgrown) repairGrowth *= outcome.growth;
+    else if (growing) utilization = Math.min(utilization, fullness || 1) / outcome.growth;
     if (outcome.misjudged) loadLimit *= growing ? 0.94 : 0.88;
-    const remedy = growing ? `trying ${Math.round(100 * utilization)}% utilisation` : "spreading the cells further";
+    const remedy = outcome.isOutgrown
+      ? "trying a larger die"
+      : growing
+        ? `trying ${Math.round(100 * utilization)}% utilisation`
+        : "spreading the cells further";
     options.clock.announce(`${outcome.reason}; ${remedy}`);
   }
 }
@@ -88,8 +113,24 @@ function attempt(
   if (stopAfter === "floorplan") return { design, outcome: layout };
 
   const mayGrow = growing && !last;
-  const misfit = clock.time("place", (progress) =>
-    place(design, { seed, loadLimit, mostRoomWanted: mayGrow ? 1.1 : Infinity, progress }),
+  const placement = new Placement(design, { seed, loadLimit, mostRoomWanted: mayGrow ? 1.1 : Infinity });
+  let misfit = clock.time("place", (progress) => placement.spread(progress));
+  const { timing } = options;
+  const closure =
+    !misfit && timing?.cells ? repairPlacement(design, placement, timing, timing.cells, clock) : undefined;
+  if (
+    closure &&
+    closure.editor.added > 0 &&
+    followsCells(options) &&
+    !last &&
+    (closure.isCramped || closure.fullness > FULLEST_REPAIRED)
+  )
+    return {
+      design,
+      outcome: { reason: "timing repair needs more room", isOutgrown: true, growth: closure.isCramped ? 1.1 : 1.01 },
+    };
+  misfit ??= clock.time("place", (progress) =>
+    placement.settle(progress, closure?.isCritical ? closure.netWeights(false) : undefined),
   );
   if (misfit?.kind === "wires")
     return {
@@ -103,7 +144,7 @@ function attempt(
   }
   if (stopAfter === "place") return { design, outcome: layout };
 
-  const making = { parts: partsOfDesign(design), unrouted: beforeRouting(design), halo };
+  const making = { parts: partsOfDesign(options.unplanned), unrouted: beforeRouting(design), halo, supplyIslands };
   const { router, congestion } = clock.time("global-route", (progress) => {
     const router = new Router(design, supplyIslands);
     return { router, congestion: router.routeGlobally(progress) };
@@ -130,7 +171,13 @@ function attempt(
   addFill(cells, options);
   return {
     design,
-    outcome: { congestion, making, antennaJumps: routed.jumps, violations: [...violations, ...routed.violations] },
+    outcome: {
+      congestion,
+      making,
+      isUnfinished: routed.clashing > 0,
+      antennaJumps: routed.jumps,
+      violations: [...violations, ...routed.violations],
+    },
   };
 }
 

@@ -1,6 +1,6 @@
 /** The figures of a build, as written to <top>.report.json. Lengths are in micrometres and areas in square micrometres. */
 import { groupBy } from "../model/collections.js";
-import { type Design, type UnplannedDesign, wireLength } from "../model/design.js";
+import { type BufferPurpose, type Design, type UnplannedDesign, wireLength } from "../model/design.js";
 import type { Diagnostic } from "../model/diagnostics.js";
 import type { CongestionMap, Violation } from "../model/findings.js";
 import { areaOf, heightOf, widthOf } from "../model/geometry.js";
@@ -17,6 +17,7 @@ import type { MappedDesign } from "./mapping.js";
 import type { Layout } from "./place-and-route.js";
 import type { Regeneration } from "./regeneration/changes.js";
 import type { StageFigures } from "./stage-clock.js";
+import type { TimingFigures } from "./timing/timing-report.js";
 
 export interface ListedViolation extends Pick<Violation, "kind" | "rule" | "message" | "nets"> {
   box: number[];
@@ -38,6 +39,8 @@ export interface Report extends Partial<AnalogReport> {
     macros: number;
     ties: number;
     portBuffers: number;
+    /** Of the logic, what timing repair has added. */
+    buffers: Record<BufferPurpose, number>;
     taps: number;
     diodes: number;
     decaps: number;
@@ -58,6 +61,7 @@ export interface Report extends Partial<AnalogReport> {
   shields?: { net: string; shield: string; cover: number }[];
   /** Demand over supply by tile; `map` holds rows from the bottom, in percent. */
   congestion?: { tile: number; peak: number; mean: number; overflow: number; map: number[][] };
+  timing?: TimingFigures;
   /** What became of the earlier layout, if the output folder had a lock. */
   regeneration?: Regeneration;
   /** All that are under the design, each after those that it uses. */
@@ -130,6 +134,7 @@ export function makeReport({
     shields: layout && complete ? measureShields(layout.design) : undefined,
     ...analog,
     congestion: layout?.congestion && describeCongestion(layout.congestion, design),
+    timing: layout?.timing?.figures,
     regeneration,
     blocks: blocks.length > 0 ? blocks : undefined,
     checks,
@@ -179,11 +184,13 @@ function countCells(design: UnplannedDesign, { added }: BuildFacts["mapped"]): R
   const physical = instances.filter((instance) => instance.physical).map(({ master }) => master);
   const taps = physical.filter((master) => master.class.includes("WELLTAP") || master === helpers.tap).length;
   const diodes = physical.filter((master) => master === helpers.diode?.master).length;
+  const countOf = (purpose: BufferPurpose): number => instances.filter((each) => each.purpose === purpose).length;
   const decaps = physical.filter((master) => helpers.decaps.includes(master)).length;
   return {
     logic: instances.length - physical.length - macrosOf(design).length,
     macros: macrosOf(design).length,
     ...added,
+    buffers: { clock: countOf("clock"), load: countOf("load"), setup: countOf("setup"), hold: countOf("hold") },
     taps,
     diodes,
     decaps,

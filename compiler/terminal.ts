@@ -8,6 +8,7 @@ import type { Report } from "./report.js";
 import type { ProgressEvent } from "./stage-clock.js";
 
 const MOST_VIOLATIONS_SHOWN = 20;
+const MOST_CLOCKS_SHOWN = 4;
 const REDRAW_MS = 80;
 export const CLEAR_LINE = "\r\x1b[K";
 
@@ -64,6 +65,7 @@ export function summary({ report, files }: BuildResult): string {
     ),
     (cells.logic + cells.macros > 0 || !devices) && `  cells   ${count(cells.logic)} logic${extras.join("")}`,
     report.blocks && `  blocks  ${report.blocks.map(({ name, outcome }) => `${name} ${outcome}`).join(", ")}`,
+    ...describeTiming(report),
     ...describeChanges(report),
     report.checks.length > 0 &&
       `  checked ${report.checks.join(", ")}${report.checkedExtent === "change" ? ", where the layout has changed" : ""}`,
@@ -72,6 +74,32 @@ export function summary({ report, files }: BuildResult): string {
     wrote(files),
   ];
   return `${lines.filter(Boolean).join("\n")}\n`;
+}
+
+function describeTiming({ timing, cells }: Report): string[] {
+  const buffers = Object.entries(cells.buffers).flatMap(([purpose, number]) =>
+    number > 0 ? `${count(number)} for ${purpose}` : [],
+  );
+  const clocks = (timing?.clocks ?? []).map(({ name, period, registers, skew, highestFrequencyMhz: most }) => {
+    const figures = [
+      period && `${period} ns`,
+      `${count(registers)} registers`,
+      skew !== undefined && `skew ${skew.toFixed(3)} ns`,
+      most && `up to ${most} MHz`,
+    ];
+    return `  clock   ${name}: ${figures.filter(Boolean).join(", ")}`;
+  });
+  const slacks = Object.entries({ setup: timing?.setup, hold: timing?.hold }).flatMap(([check, own]) =>
+    own
+      ? `${check} ${own.worst.toFixed(3)} ns${own.missed > 0 ? ` (${count(own.missed)} pins miss, by ${(-own.total).toFixed(3)} ns in all)` : ""}`
+      : [],
+  );
+  return [
+    buffers.length > 0 ? `  buffers ${buffers.join(", ")}` : "",
+    ...clocks.slice(0, MOST_CLOCKS_SHOWN),
+    clocks.length > MOST_CLOCKS_SHOWN ? `          and ${clocks.length - MOST_CLOCKS_SHOWN} more` : "",
+    slacks.length > 0 ? `  slack   ${slacks.join(", ")}` : "",
+  ];
 }
 
 function describeChanges({ regeneration }: Report): string[] {
@@ -134,6 +162,7 @@ export function describeViolations({
       "  to make room: lower floorplan.utilization or enlarge the die, widen routing.layers, or loosen the regions, blockages and net rules there",
     );
   }
+  if (kinds.has("timing")) lines.push("  the worst paths are in the .timing.txt file");
   if (kinds.has("antenna") || kinds.has("placement"))
     lines.push("  to make room for diodes and taps: lower floorplan.utilization or enlarge the die");
   return lines.map((line) => `${line}\n`).join("");

@@ -27,16 +27,16 @@ function scaleOf(unit: string | undefined, base: number): number {
   return count ? Number(((Number(count) * PREFIXES[prefix]) / base).toPrecision(9)) : 1;
 }
 
-export function readCellModels(source: Source, diagnostics: Diagnostics): CellModel[] {
-  return parseLiberty(source, WANTED, diagnostics).flatMap((library) => {
-    const reader = new ModelReader(library);
-    return ofType(library, "cell").map((cell) => reader.cell(cell));
-  });
-}
-
 /** Adds what Liberty knows and LEF does not: logic, timing, and cells that must not be used. */
 export function readLiberty(source: Source, library: Library, diagnostics: Diagnostics): void {
-  for (const model of readCellModels(source, diagnostics)) {
+  const models = parseLiberty(source, WANTED, diagnostics).flatMap((group) => {
+    const reader = new ModelReader(group);
+    // The first library's units are those of SDC files.
+    if (![...library.masters.values()].some(({ model }) => model))
+      library.units = { time: reader.time, capacitance: reader.capacitance };
+    return ofType(group, "cell").map((cell) => reader.cell(cell));
+  });
+  for (const model of models) {
     const master = library.masters.get(model.name);
     if (!master) continue;
     master.model = model;
@@ -52,8 +52,8 @@ export function readLiberty(source: Source, library: Library, diagnostics: Diagn
 }
 
 class ModelReader {
-  private readonly time: number;
-  private readonly capacitance: number;
+  readonly time: number;
+  readonly capacitance: number;
   private readonly templates: Map<string, LibertyGroup>;
 
   constructor(private readonly library: LibertyGroup) {
@@ -81,6 +81,8 @@ class ModelReader {
       name,
       direction,
       capacitance: value("capacitance", this.capacitance, `default_${direction}_pin_cap`) ?? 0,
+      riseCapacitance: value("rise_capacitance", this.capacitance),
+      fallCapacitance: value("fall_capacitance", this.capacitance),
       maxCapacitance: value("max_capacitance", this.capacitance),
       maxTransition: value("max_transition", this.time),
       clock: attributes.get("clock") === "true",

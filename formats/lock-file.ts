@@ -7,7 +7,22 @@ import type { Box, Lock, LockedPort, PackedWiring } from "../model/lock.js";
 import { layerNamed, type Technology, type Via } from "../model/technology.js";
 
 const FORMAT_VERSION = 1;
-const TABLES = new Set(["types", "vias", "ports", "parts", "blocks", "nets", "checked", "cells", "wires", "gates"]);
+const TABLES = new Set([
+  "types",
+  "vias",
+  "ports",
+  "parts",
+  "blocks",
+  "nets",
+  "checked",
+  "cells",
+  "wires",
+  "gates",
+  "repairs",
+  "buffers",
+  "sizes",
+  "loads",
+]);
 
 export function digestOf(...values: unknown[]): string {
   return createHash("sha1").update(JSON.stringify(values)).digest("base64url").slice(0, 11);

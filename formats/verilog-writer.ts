@@ -1,11 +1,12 @@
-/** Writes the flat gate netlist. Supplies stand behind USE_POWER_PINS; cells with no signal pin are left out. */
+/** Writes the flat gate netlist. Cells with no signal pin are left out. */
 import { groupBy } from "../model/collections.js";
 import type { Instance, UnplannedDesign } from "../model/design.js";
+import type { Master } from "../model/library.js";
 import { splitBusBit } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
 import { verilogIdentifier, verilogNames } from "./spelling.js";
 
-export function* writeVerilog(design: UnplannedDesign): Generator<string> {
+export function* writeVerilog(design: UnplannedDesign, withSupplies = false): Generator<string> {
   const { nets, ports } = design;
   const buses = new Map(design.buses.map((bus) => [bus.name, bus]));
   const declaredName = (name: string): string => {
@@ -32,11 +33,11 @@ export function* writeVerilog(design: UnplannedDesign): Generator<string> {
   });
   for (const [index, net] of innerNets.entries()) netNames[net] = spellings[declared.length + index];
 
-  yield `// Written by lcomp\nmodule ${verilogIdentifier(design.name)} (\n${listWithSupplies(declarations, "  ")});\n`;
+  yield `// Written by lcomp\nmodule ${verilogIdentifier(design.name)} (\n${listOf(declarations, "  ", withSupplies)});\n`;
   for (const net of innerNets) yield `  wire ${netNames[net]};\n`;
   for (const [index, instance] of instances.entries()) {
     const name = spellings[declared.length + innerNets.length + index];
-    const pins = listWithSupplies(connectionsOf(instance, netNames), "    ");
+    const pins = listOf(connectionsOf(instance, netNames), "    ", withSupplies);
     yield `  ${verilogIdentifier(instance.master.name)} ${name} (\n${pins}  );\n`;
   }
   yield "endmodule\n";
@@ -47,25 +48,38 @@ interface Entry {
   supply: boolean;
 }
 
+const portsByMaster = new WeakMap<Master, { name: string; pins: number[] }[]>();
+
+/** Its pins by port, a bus's from its highest bit. */
+function portsOf(master: Master): { name: string; pins: number[] }[] {
+  const bitOf = (pin: number): ReturnType<typeof splitBusBit> => splitBusBit(master.pins[pin].name);
+  const ports =
+    portsByMaster.get(master) ??
+    [...groupBy(master.pins.keys(), (pin) => bitOf(pin)?.bus ?? master.pins[pin].name)].map(([name, pins]) => ({
+      name: verilogIdentifier(name),
+      pins: pins.sort((a, b) => (bitOf(b)?.index ?? 0) - (bitOf(a)?.index ?? 0)),
+    }));
+  portsByMaster.set(master, ports);
+  return ports;
+}
+
 function connectionsOf({ master, nets }: Instance, netNames: string[]): Entry[] {
-  const pins = master.pins.map((pin, index) => ({ ...pin, net: nets[index], bit: splitBusBit(pin.name) }));
-  return [...groupBy(pins, (pin) => pin.bit?.bus ?? pin.name)].flatMap(([name, bits]) => {
-    if (bits.every((pin) => pin.net === NO_NET)) return [];
-    const joined = bits
-      .sort((a, b) => (b.bit?.index ?? 0) - (a.bit?.index ?? 0))
-      .map((pin) => (pin.net === NO_NET ? "1'bz" : netNames[pin.net]))
-      .join(", ");
-    const text = `.${verilogIdentifier(name)}(${bits.length > 1 ? `{${joined}}` : joined})`;
-    return [{ text, supply: bits[0].use !== "signal" }];
-  });
+  return portsOf(master)
+    .filter(({ pins }) => pins.some((pin) => nets[pin] !== NO_NET))
+    .map(({ name, pins }) => {
+      const joined = pins.map((pin) => (nets[pin] === NO_NET ? "1'bz" : netNames[nets[pin]])).join(", ");
+      return {
+        text: `.${name}(${pins.length > 1 ? `{${joined}}` : joined})`,
+        supply: master.pins[pins[0]].use !== "signal",
+      };
+    });
 }
 
 /** Signals come first, so that connections by position mean the same with and without the supplies. */
-function listWithSupplies(entries: Entry[], indent: string): string {
-  const texts = (supply: boolean): string[] =>
-    entries.filter((entry) => entry.supply === supply).map((entry) => entry.text);
-  const [signals, supplies] = [texts(false), texts(true)];
-  const signalLines = signals.length > 0 ? `${indent}${signals.join(`,\n${indent}`)}\n` : "";
-  if (supplies.length === 0) return signalLines;
-  return `${signalLines}\`ifdef USE_POWER_PINS\n${indent}${signals.length > 0 ? ", " : ""}${supplies.join(", ")}\n\`endif\n`;
+function listOf(entries: Entry[], indent: string, withSupplies: boolean): string {
+  const listed = [
+    ...entries.filter(({ supply }) => !supply),
+    ...entries.filter(({ supply }) => supply && withSupplies),
+  ];
+  return listed.length > 0 ? `${indent}${listed.map(({ text }) => text).join(`,\n${indent}`)}\n` : "";
 }

@@ -25,6 +25,8 @@ export interface PinModel {
   name: string;
   direction: string;
   capacitance: number;
+  riseCapacitance?: number;
+  fallCapacitance?: number;
   maxCapacitance?: number;
   maxTransition?: number;
   clock: boolean;

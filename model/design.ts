@@ -22,6 +22,8 @@ import { viaShapes } from "./vias.js";
 
 export const NO_REGION = -1;
 
+export type BufferPurpose = "clock" | "load" | "setup" | "hold";
+
 export interface Instance {
   name: string;
   master: Master;
@@ -35,6 +37,8 @@ export interface Instance {
   region: number;
   /** A tap, diode, decap or fill cell: no part of the logic. */
   physical: boolean;
+  /** For a buffer that repair has added. */
+  purpose?: BufferPurpose;
   /** What a generated cell holds. */
   devices?: DrawnDevice<number>[];
 }

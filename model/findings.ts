@@ -3,7 +3,17 @@ import type { Point, Rect } from "./geometry.js";
 
 /** A way in which a finished layout is not clean. */
 export interface Violation {
-  kind: "open" | "short" | "spacing" | "antenna" | "placement" | "constraint" | "rule" | "mismatch" | "difference";
+  kind:
+    | "open"
+    | "short"
+    | "spacing"
+    | "antenna"
+    | "placement"
+    | "constraint"
+    | "rule"
+    | "mismatch"
+    | "difference"
+    | "timing";
   /** The design rule, the way in which netlists differ, or the layer on which layouts do. */
   rule?: string;
   message: string;

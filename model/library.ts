@@ -88,4 +88,6 @@ export interface Library {
   /** Of all that it and its technology were read from, and of the code that read them. */
   digest: string;
   helpers: HelperCells;
+  /** What 1 stands for in its Liberty file, in nanoseconds and picofarads. */
+  units: { time: number; capacitance: number };
 }

@@ -1,4 +1,5 @@
 /** What a build leaves for the next one to start from. Everything goes by name; lengths are in database units. */
+import type { BufferPurpose } from "./design.js";
 import type { Orientation } from "./geometry.js";
 
 export type Box = [x0: number, y0: number, x1: number, y1: number];
@@ -87,6 +88,24 @@ export interface LockedGates {
   cells: string[][];
 }
 
+export interface LockedBuffer extends PlacedPart {
+  purpose: BufferPurpose;
+  region: number;
+}
+
+/** What timing repair has made of the parts, which go by their index here. */
+export interface LockedRepairs {
+  /** A digest of what was asked, and what came of it. */
+  asked: string;
+  slack?: number;
+  missedHolds?: number;
+  /** Their nets are their input and their output. */
+  buffers: LockedBuffer[];
+  sizes: [part: number, type: string][];
+  /** The pins that are on another net than the netlist has them. */
+  loads: [part: number, pin: string, net: string][];
+}
+
 export type ChangeKind = "added" | "removed" | "changed" | "moved";
 
 export interface Lock {
@@ -107,6 +126,7 @@ export interface Lock {
   parts: PlacedPart[];
   blocks?: LockedBlock[];
   nets: LockedNet[];
+  repairs?: LockedRepairs;
   checked?: Checked;
   gates?: LockedGates;
 }

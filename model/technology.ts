@@ -49,7 +49,18 @@ export interface Via {
 }
 
 export type CellRole =
-  "tap" | "diode" | "decap" | "fill" | "tieHigh" | "tieLow" | "buffer" | "tristate" | "physical" | "avoid";
+  | "tap"
+  | "diode"
+  | "decap"
+  | "fill"
+  | "tieHigh"
+  | "tieLow"
+  | "buffer"
+  | "tristate"
+  | "physical"
+  | "avoid"
+  | "delay"
+  | "clockBuffer";
 
 export interface Technology {
   name: string;

@@ -23,6 +23,17 @@ export interface GlobalPlacementOptions {
   /** Moves the free ports to suit the cells. */
   movePorts: () => void;
   progress: Progress;
+  /** Goes on from the hypergraph's positions and an earlier run. */
+  from?: SpreadState;
+  /** Gives the hypergraph's nets new weights. */
+  reweigh?: () => void;
+}
+
+export interface SpreadState {
+  /** By instance: the area that it takes with the room for its wires, over its own. */
+  inflation: Float64Array;
+  /** By fence. The penalty is for each unit of the nets' pull. */
+  fields: Map<number, { penalty: number; fillers: Float64Array }>;
 }
 
 const TARGET_DENSITY = 0.96;
@@ -43,10 +54,13 @@ const INFLATE_FROM_OVERFLOW = 0.2;
 const MOST_INFLATIONS = 6;
 const MOST_INFLATION = 4;
 const STEPS_BETWEEN_UPDATES = 15;
+/** Of an earlier run's last penalty: to follow new weights, and only to take in new cells. */
+const MELTING_PENALTY = 0.02;
+const RESUMING_PENALTY = 0.5;
 
 export class GlobalPlacer {
-  /** By instance: the area that it takes with the room for its wires, over its own. */
-  readonly inflation: Float64Array;
+  private readonly inflation: Float64Array;
+  private readonly fences: number[] = [];
   /** How much more room the wires want than the rows have; 1 or less if they fit. */
   roomWanted = 0;
   private readonly fields: DensityField[] = [];
@@ -70,25 +84,45 @@ export class GlobalPlacer {
     const movable = [...instances.keys()].filter((id) => instances[id].status === "unplaced");
     for (const [fence, cells] of groupBy(movable, (id) => map.fenceOf(instances[id]))) this.addField(map, fence, cells);
     const count = this.instanceOf.length;
-    this.inflation = new Float64Array(instances.length).fill(1);
+    this.inflation = Float64Array.from(instances, (_, id) => options.from?.inflation[id] ?? 1);
     this.charges = { width: new Float64Array(count), height: new Float64Array(count) };
     this.force = new Float64Array(2 * count);
-    this.netWeights = Float64Array.from(this.instanceOf, (id) =>
-      id < 0
-        ? 0
-        : sumOf(
-            graph.nodePins.subarray(graph.nodeStart[id], graph.nodeStart[id + 1]),
-            (pin) => graph.netWeight[graph.pinNet[pin]],
-          ),
-    );
+    this.netWeights = new Float64Array(count);
+    this.sumWeights();
     this.wirelength = new SmoothWirelength(graph);
     this.congestion = new CongestionEstimate(design, graph);
     for (const field of this.fields) this.sizeCharges(field);
   }
 
   /** Leaves the cells' positions in the hypergraph. */
-  run(): void {
-    const { movePorts, progress } = this.options;
+  run(): SpreadState {
+    const position = this.descend();
+    const fields = this.fields.map(
+      (field, index) =>
+        [
+          this.fences[index],
+          {
+            penalty: field.penalty / this.pullOn(field),
+            fillers: position.slice(2 * field.firstFiller, 2 * field.end),
+          },
+        ] as const,
+    );
+    return { inflation: this.inflation, fields: new Map(fields) };
+  }
+
+  private sumWeights(): void {
+    const { nodePins, nodeStart, netWeight, pinNet } = this.graph;
+    for (const [i, id] of this.instanceOf.entries())
+      this.netWeights[i] =
+        id < 0 ? 0 : sumOf(nodePins.subarray(nodeStart[id], nodeStart[id + 1]), (pin) => netWeight[pinNet[pin]]);
+  }
+
+  private pullOn({ first, firstFiller }: DensityField): number {
+    return sumOf(this.netWeights.subarray(first, firstFiller), (weight) => weight) || 1;
+  }
+
+  private descend(): Float64Array {
+    const { movePorts, progress, from, reweigh } = this.options;
     let major = this.startingPositions();
     let nextMajor = major.slice();
     let position = major.slice();
@@ -101,7 +135,7 @@ export class GlobalPlacer {
     const bin = this.fields[0].binWidth;
     let step = (0.1 * bin) / (gradient.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
     let momentum = 1;
-    let inflations = 0;
+    let inflations = from && !reweigh ? MOST_INFLATIONS - 1 : 0;
     let lastInflation = 0;
     let best = { overflow: Infinity, iteration: 0, position: position.slice() };
 
@@ -142,6 +176,10 @@ export class GlobalPlacer {
         movePorts();
         changed = true;
       }
+      if (reweigh && iteration % (2 * STEPS_BETWEEN_UPDATES) === 0) {
+        reweigh();
+        this.sumWeights();
+      }
       const inflating = inflations < MOST_INFLATIONS && this.overflow < INFLATE_FROM_OVERFLOW;
       if (inflating && iteration - lastInflation >= STEPS_BETWEEN_UPDATES) {
         [inflations, lastInflation, changed] = [inflations + 1, iteration, true];
@@ -154,12 +192,13 @@ export class GlobalPlacer {
       if (changed) length = this.evaluate(position, gradient);
       if (this.overflow < best.overflow - 0.002)
         best = { overflow: this.overflow, iteration, position: position.slice() };
-      if (inflations > 2 && this.roomWanted > this.options.mostRoomWanted) return;
+      if (inflations > 2 && this.roomWanted > this.options.mostRoomWanted) return position;
       const spread = this.fields.every((field) => field.overflow < FINAL_OVERFLOW);
-      if (spread && iteration > 50) return;
+      if (spread && iteration > (from ? 20 : 50)) return position;
       if (best.overflow < 0.5 && iteration - best.iteration > 60) break;
     }
     this.evaluate(best.position, gradient);
+    return best.position;
   }
 
   private addField(map: SiteMap, fence: number, cells: number[]): void {
@@ -203,6 +242,7 @@ export class GlobalPlacer {
     }
     field.end = this.instanceOf.length;
     this.fields.push(field);
+    this.fences.push(fence);
   }
 
   /** Sizes the cells with their inflation, cut back to what the rows hold, and gives the fillers the rest. */
@@ -257,17 +297,29 @@ export class GlobalPlacer {
       position[2 * i] = centreOf(box).x + (random() - 0.5) * scatter * (box.x1 - box.x0);
       position[2 * i + 1] = centreOf(box).y + (random() - 0.5) * scatter * (box.y1 - box.y0);
     }
+    for (const [index, { first, firstFiller, end }] of this.options.from ? this.fields.entries() : []) {
+      for (let i = first; i < firstFiller; i++)
+        position.set([this.graph.x[this.instanceOf[i]], this.graph.y[this.instanceOf[i]]], 2 * i);
+      position.set(
+        this.options.from?.fields.get(this.fences[index])?.fillers.subarray(0, 2 * (end - firstFiller)) ?? [],
+        2 * firstFiller,
+      );
+    }
+    this.confine(position);
     return position;
   }
 
   /** Starts density far weaker than wire length, so that cells first settle by their nets alone. */
   private balancePenalties(): void {
-    for (const field of this.fields) {
-      const pull = sumOf(this.netWeights.subarray(field.first, field.firstFiller), (weight) => weight) || 1;
+    const { from, reweigh } = this.options;
+    for (const [index, field] of this.fields.entries()) {
+      const earlier = from?.fields.get(this.fences[index])?.penalty;
       const area = sumOf(this.instanceOf.slice(field.first, field.firstFiller).keys(), (offset) =>
         this.areaOfCharge(field.first + offset),
       );
-      field.penalty = (FIRST_PENALTY * pull) / area ** 1.5;
+      field.penalty =
+        this.pullOn(field) *
+        (earlier ? earlier * (reweigh ? MELTING_PENALTY : RESUMING_PENALTY) : FIRST_PENALTY / area ** 1.5);
     }
   }
 

@@ -31,6 +31,8 @@ export class Hypergraph {
   /** A node's pins are nodePins[nodeStart[node]] up to nodePins[nodeStart[node + 1]]. */
   readonly nodeStart: Int32Array;
   readonly nodePins: Int32Array;
+  /** By net: the design's, and its weight by the user and its size alone. */
+  private readonly sources: { net: number; weight: number }[] = [];
 
   constructor(design: Design) {
     const { instances, ports, technology } = design;
@@ -57,6 +59,7 @@ export class Hypergraph {
       }
       while (nets.length < nodes.length) nets.push(weights.length);
       weights.push(weight * treeFactor(count));
+      this.sources.push({ net: id, weight: weight * treeFactor(count) });
       tracks.push(1 + (rule ? (rule.width + 2 * rule.spacing) / technology.layers[rule.lowest].pitch : 0));
       starts.push(nodes.length);
     }
@@ -79,6 +82,12 @@ export class Hypergraph {
     for (const [id, instance] of instances.entries()) if (instance.status !== "unplaced") this.follow(id, instance);
     for (const [id, { shapes }] of ports.entries())
       if (shapes.length > 0) this.locate(this.firstPort + id, centreOf(shapes[0]));
+  }
+
+  /** `factors` go by the design's net. */
+  reweigh(factors: Float64Array | undefined): void {
+    for (const [index, { net, weight }] of this.sources.entries())
+      this.netWeight[index] = weight * (factors?.[net] ?? 1);
   }
 
   locate(node: number, { x, y }: Point): void {

@@ -85,7 +85,13 @@ export class PhysicalCells {
   /** Fills every gap, so that wells and implants run unbroken. About `decapShare` of the area gets decaps. */
   addFill(decapShare: number): void {
     const { map } = this;
-    const { fills } = this.design.library.helpers;
+    const { fills, diode } = this.design.library.helpers;
+    const { instances } = this.design;
+    // In the order of their nets, which is how an update puts them back.
+    const diodes = instances.splice(
+      instances.findLastIndex(({ master, physical }) => !physical || master !== diode?.master) + 1,
+    );
+    for (const each of diodes.sort((a, b) => a.nets[diode?.pin ?? 0] - b.nets[diode?.pin ?? 0])) instances.push(each);
     // Fill comes after routing, so it may hold no metal that wires could have taken.
     const { lowest } = this.design.routingLayers;
     const decaps = this.design.library.helpers.decaps.filter(({ obstructions }) =>

@@ -5,7 +5,7 @@ import type { Progress } from "../model/findings.js";
 import { boundsOf, centreOf } from "../model/geometry.js";
 import { clamp, seededRandom, sumOf } from "../model/numbers.js";
 import { DetailedPlacer } from "./detailed-placement.js";
-import { GlobalPlacer } from "./global-placement.js";
+import { GlobalPlacer, type SpreadState } from "./global-placement.js";
 import { Hypergraph } from "./hypergraph.js";
 import { legalise } from "./legalise.js";
 import { PinAssigner } from "./pin-assignment.js";
@@ -17,7 +17,6 @@ export interface PlaceOptions {
   loadLimit: number;
   /** Gives up after global placement if the wires want more than this many times the room that the rows have. */
   mostRoomWanted: number;
-  progress: Progress;
 }
 
 export type Misfit =
@@ -29,52 +28,128 @@ export type Misfit =
 const FIRST_TOLERANCE = 0.7;
 const PASSES_BETWEEN_PIN_MOVES = 20;
 
-/** Places what is unplaced and moves nothing else. Returns what did not fit, if anything. */
-export function place(design: Design, options: PlaceOptions): Misfit | undefined {
-  const { instances } = design;
-  const { progress } = options;
-  const map = new SiteMap(design);
-  const graph = new Hypergraph(design);
-  const pins = new PinAssigner(design, graph);
-  const random = seededRandom(options.seed);
-  const movable = [...instances.keys()].filter((id) => instances[id].status === "unplaced");
-  const misfits = [...groupBy(movable, (id) => map.fenceOf(instances[id]))].map(([region, cells]) => ({
-    kind: "cells" as const,
-    region,
-    needed: sumOf(cells, (id) => map.sitesOf(instances[id].master)),
-    available: sumOf(map.owner.keys(), (index) => Number(map.isOpen(index, region))),
-  }));
-  const overfull = misfits.find(({ needed, available }) => needed > available);
-  if (overfull) return overfull;
+/** Places what is unplaced and moves nothing else. Cells may be added and resized between its steps. */
+export class Placement {
+  private readonly random: () => number;
+  private spreadState?: SpreadState;
 
-  let inflation: Float64Array = new Float64Array(instances.length).fill(1);
-  if (instances.some(({ status, master }) => status === "placed" && !isMacro(master)))
-    startBesideNeighbours(graph, movable, map);
-  else if (movable.length > 0) {
-    const placer = new GlobalPlacer(design, map, graph, { ...options, random, movePorts: () => pins.run() });
-    placer.run();
-    if (placer.roomWanted > options.mostRoomWanted) return { kind: "wires", roomWanted: placer.roomWanted };
-    inflation = placer.inflation;
+  constructor(
+    private readonly design: Design,
+    private readonly options: PlaceOptions,
+  ) {
+    this.random = seededRandom(options.seed);
   }
-  progress("legalising");
-  const region = legalise(design, map, graph);
-  if (region !== undefined) return misfits.find((misfit) => misfit.region === region);
-  const what = pins.run();
-  if (what) return { kind: "pins", what };
 
-  const detailed = new DetailedPlacer(design, map, graph, movable, inflation, random);
-  // Small blocks can afford many more passes than large ones.
-  const passes = Math.round(clamp(200_000 / (movable.length + 1), 20, 120));
-  for (let pass = 1; pass <= passes; pass++) {
-    progress(`refining, pass ${pass} of ${passes}`);
-    detailed.pass(FIRST_TOLERANCE * map.site.height * Math.max(0, 1 - pass / (passes - 3)));
-    if ((passes - pass) % PASSES_BETWEEN_PIN_MOVES === 0) {
-      pins.run();
-      detailed.refresh();
+  /** Gives each cell its rough place. Returns what did not fit, if anything. */
+  spread(progress: Progress): Misfit | undefined {
+    const { instances } = this.design;
+    const { map, graph, pins, movable, misfits } = this.survey();
+    const overfull = misfits.find(({ needed, available }) => needed > available);
+    if (overfull) return overfull;
+    if (instances.some(({ status, master }) => status === "placed" && !isMacro(master)))
+      startBesideNeighbours(graph, movable, map);
+    else if (movable.length > 0) {
+      const placer = new GlobalPlacer(this.design, map, graph, {
+        ...this.options,
+        progress,
+        random: this.random,
+        movePorts: () => pins.run(),
+      });
+      this.spreadState = placer.run();
+      if (placer.roomWanted > this.options.mostRoomWanted) return { kind: "wires", roomWanted: placer.roomWanted };
+    }
+    pins.run();
+    this.record(graph, movable);
+    return undefined;
+  }
+
+  /** With `reweigh`, the cells come loose enough to follow the weights that it gives for their places as they go. */
+  spreadAgain(weights: Float64Array | undefined, reweigh?: () => Float64Array): void {
+    const { map, graph, pins, movable, misfits } = this.survey(weights);
+    if (!this.spreadState || misfits.some(({ needed, available }) => needed > available)) return;
+    const update = (): void => {
+      this.record(graph, movable);
+      graph.reweigh(reweigh?.());
+    };
+    const options = {
+      ...this.options,
+      mostRoomWanted: Infinity,
+      progress: (): void => {},
+      random: this.random,
+      movePorts: () => pins.run(),
+    };
+    this.spreadState = new GlobalPlacer(this.design, map, graph, {
+      ...options,
+      from: this.spreadState,
+      reweigh: reweigh && update,
+    }).run();
+    this.record(graph, movable);
+  }
+
+  /** Puts the cells into the rows, and refines that. */
+  settle(progress: Progress, weights?: Float64Array): Misfit | undefined {
+    const { design } = this;
+    const { map, graph, pins, movable, misfits } = this.survey(weights);
+    const overfull = misfits.find(({ needed, available }) => needed > available);
+    if (overfull) return overfull;
+    progress("legalising");
+    const region = legalise(design, map, graph);
+    if (region !== undefined) return misfits.find((misfit) => misfit.region === region);
+    const what = pins.run();
+    if (what) return { kind: "pins", what };
+
+    const inflation = Float64Array.from(design.instances, (_, id) => this.spreadState?.inflation[id] ?? 1);
+    const detailed = new DetailedPlacer(design, map, graph, movable, inflation, this.random);
+    // Small blocks can afford many more passes than large ones.
+    const passes = Math.round(clamp(200_000 / (movable.length + 1), 20, 120));
+    for (let pass = 1; pass <= passes; pass++) {
+      progress(`refining, pass ${pass} of ${passes}`);
+      detailed.pass(FIRST_TOLERANCE * map.site.height * Math.max(0, 1 - pass / (passes - 3)));
+      if ((passes - pass) % PASSES_BETWEEN_PIN_MOVES === 0) {
+        pins.run();
+        detailed.refresh();
+      }
+    }
+    detailed.finish();
+    return undefined;
+  }
+
+  /** `weights` go by net, and count on top of the user's. */
+  private survey(weights?: Float64Array): Survey {
+    const { design } = this;
+    const { instances } = design;
+    const [map, graph] = [new SiteMap(design), new Hypergraph(design)];
+    const movable = [...instances.keys()].filter((id) => instances[id].status === "unplaced");
+    for (const id of movable) {
+      const { x, y, master } = instances[id];
+      graph.locate(id, { x: x + master.width / 2, y: y + master.height / 2 });
+    }
+    graph.reweigh(weights);
+    const misfits = [...groupBy(movable, (id) => map.fenceOf(instances[id]))].map(([region, cells]) => ({
+      kind: "cells" as const,
+      region,
+      needed: sumOf(cells, (id) => map.sitesOf(instances[id].master)),
+      available: sumOf(map.owner.keys(), (index) => Number(map.isOpen(index, region))),
+    }));
+    return { map, graph, pins: new PinAssigner(design, graph), movable, misfits };
+  }
+
+  /** The cells stay unplaced. */
+  private record(graph: Hypergraph, movable: number[]): void {
+    for (const id of movable) {
+      const instance = this.design.instances[id];
+      instance.x = graph.x[id] - instance.master.width / 2;
+      instance.y = graph.y[id] - instance.master.height / 2;
     }
   }
-  detailed.finish();
-  return undefined;
+}
+
+interface Survey {
+  map: SiteMap;
+  graph: Hypergraph;
+  pins: PinAssigner;
+  movable: number[];
+  misfits: Extract<Misfit, { kind: "cells" }>[];
 }
 
 /** For the few cells added to a placement that is kept. */

@@ -5,7 +5,7 @@ import { spiceNetNames, usedSubcircuits, writeSpice, writeSubcircuit } from "../
 import type { Design } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Violation } from "../../model/findings.js";
-import { wireValuesOf } from "../../model/parasitics.js";
+import { type RouteParasitics, wireValuesOf } from "../../model/parasitics.js";
 import { RULES_FILE } from "../../tech/load-rules.js";
 import { checkLayout } from "../../verify/check-layout.js";
 import { netlistWithParasitics } from "../../verify/extract/netlists.js";
@@ -30,7 +30,7 @@ export interface BuildChecks {
 /** With `change`, the rest of the layout is known to be clean. */
 export async function checkBuild(
   design: Design,
-  { change, ...options }: VerifyOptions & { change?: Change },
+  { change, parasitics: extracted, ...options }: VerifyOptions & { change?: Change; parasitics?: RouteParasitics },
   clock: StageClock,
   diagnostics: Diagnostics,
 ): Promise<BuildChecks> {
@@ -47,7 +47,7 @@ export async function checkBuild(
   }
   const spef = (): BuildChecks["parasitics"] => ({
     extension: "spef",
-    pieces: designSpef(design, routeParasitics(design, wireValuesOf(rules, technology))),
+    pieces: designSpef(design, extracted ?? routeParasitics(design, wireValuesOf(rules, technology))),
   });
   const hasNetlist = usedSubcircuits(design).missing.length === 0;
   if (change && hasNetlist && (await clock.timeAsync("check", () => isUpdateClean(design, change, rules)))) {

@@ -152,7 +152,11 @@ class BlockBuilder {
       const inputs = digestOf(
         text,
         keys,
-        contentOf([packagePath("package.json"), ...sources]),
+        contentOf([
+          packagePath("package.json"),
+          ...sources,
+          ...(keys.sdc === undefined ? [] : [constraints.fromFile(keys.sdc)]),
+        ]),
         seed ?? 1,
         keepNetlist ?? false,
       );

@@ -2,7 +2,7 @@
 import { packShapes, packWiring, toBox } from "../../formats/lock-file.js";
 import { append, groupBy } from "../../model/collections.js";
 import { type Design, outlineOf, transformOf, type Wiring } from "../../model/design.js";
-import { boundsOf, transformRect } from "../../model/geometry.js";
+import { boundsOf, type Shape, transformRect } from "../../model/geometry.js";
 import type { Lock, LockedNet, PlacedPart } from "../../model/lock.js";
 import type { Via } from "../../model/technology.js";
 import { viaShapes } from "../../model/vias.js";
@@ -29,6 +29,7 @@ export function beforeRouting(design: Design): Unrouted {
 export interface Making extends Pick<Lock, "halo" | "arrangement" | "blocks"> {
   parts: PartList;
   unrouted: Unrouted;
+  supplyIslands?: Map<number, Shape[][]>;
 }
 
 export function captureLock(

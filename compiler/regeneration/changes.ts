@@ -23,8 +23,17 @@ export function changesOf({ lock: before, match }: Earlier, after: Lock): Regene
   const pairs = after.parts.flatMap((part, index) =>
     match.parts[index] < 0 ? [] : [{ part, was: before.parts[match.parts[index]] }],
   );
-  const where = (test: (part: PlacedPart, was: PlacedPart) => boolean): PlacedPart[] =>
-    pairs.filter(({ part, was }) => test(part, was)).map(({ part }) => part);
+  const [oldBuffers, newBuffers] = [before, after].map(
+    ({ repairs }) => new Map(repairs?.buffers.map((buffer) => [buffer.name, buffer])),
+  );
+  const buffers = [...newBuffers.values()].flatMap((part) =>
+    oldBuffers.has(part.name) ? { part, was: oldBuffers.get(part.name) as PlacedPart } : [],
+  );
+  const [oldSizes, newSizes] = [before, after].map(
+    ({ parts, repairs }) => new Map(repairs?.sizes.map(([part, type]) => [parts[part], type])),
+  );
+  const where = (test: (part: PlacedPart, was: PlacedPart) => boolean, among = [...pairs, ...buffers]): PlacedPart[] =>
+    among.filter(({ part, was }) => test(part, was)).map(({ part }) => part);
   const connections = (
     { type, nets }: PlacedPart,
     { types }: Lock,
@@ -36,11 +45,18 @@ export function changesOf({ lock: before, match }: Earlier, after: Lock): Regene
       .join();
   const survivors = new Set(match.parts);
   const parts = {
-    added: after.parts.filter((_, index) => match.parts[index] < 0),
-    removed: before.parts.filter((_, index) => !survivors.has(index)),
-    resized: where((part, was) => part.type !== was.type),
+    added: [
+      ...after.parts.filter((_, index) => match.parts[index] < 0),
+      ...[...newBuffers.values()].filter(({ name }) => !oldBuffers.has(name)),
+    ],
+    removed: [
+      ...before.parts.filter((_, index) => !survivors.has(index)),
+      ...[...oldBuffers.values()].filter(({ name }) => !newBuffers.has(name)),
+    ],
+    resized: where((part, was) => part.type !== was.type || newSizes.get(part) !== oldSizes.get(was)),
     rewired: where(
       (part, was) => connections(part, after, (net) => match.nets.get(net)) !== connections(was, before, (net) => net),
+      pairs,
     ),
     moved: where(
       (part, was) => part.box[0] !== was.box[0] || part.box[1] !== was.box[1] || part.orientation !== was.orientation,
@@ -77,8 +93,8 @@ export function changesOf({ lock: before, match }: Earlier, after: Lock): Regene
   return {
     outcome: isUnchanged ? "unchanged" : "updated",
     instances: {
-      total: after.parts.length,
-      kept: pairs.length - parts.moved.length,
+      total: after.parts.length + newBuffers.size,
+      kept: pairs.length + buffers.length - parts.moved.length,
       ...mapValues(parts, ({ name }) => plainName(name)),
     },
     nets: {

@@ -7,7 +7,8 @@ import { TERMINALS } from "../../model/process.js";
 import type { PartList } from "./matching.js";
 
 /** Libraries end a cell's name with its strength. */
-const STRENGTH = /_?[xX]?\d+$/;
+export const familyOf = (master: Master): string =>
+  master.class.startsWith("CORE") ? master.name.replace(/_?[xX]?\d+$/, "") : master.name;
 
 function cellPart(name: string, master: Master, nets: (string | undefined)[], types: Map<string, PartType>): Part {
   const isSignal = (_: unknown, pin: number): boolean => master.pins[pin].use === "signal";
@@ -17,7 +18,7 @@ function cellPart(name: string, master: Master, nets: (string | undefined)[], ty
     types.has(master.name) && `${types.get(master.name)?.pins}` !== `${pins}` ? `${master.name} ${pins}` : master.name;
   if (!types.has(type))
     types.set(type, {
-      family: master.class.startsWith("CORE") ? master.name.replace(STRENGTH, "") : master.name,
+      family: familyOf(master),
       pins,
     });
   return { name, type, nets: nets.filter(isSignal).map((net) => net ?? "") };

@@ -1,5 +1,5 @@
 /** Updates the earlier layout if there is one and the result is clean. Otherwise it lays the design out afresh, and says why. */
-import type { Design } from "../../model/design.js";
+import type { Violation } from "../../model/findings.js";
 import type { Lock } from "../../model/lock.js";
 import type { BuildChecks } from "../checks/build-checks.js";
 import type { Change } from "../checks/excerpt.js";
@@ -21,7 +21,7 @@ export interface Regenerated {
 
 interface Context {
   seed: number;
-  check: (design: Design, change?: Change) => Promise<BuildChecks>;
+  check: (layout: Layout, change?: Change) => Promise<BuildChecks>;
   clock: StageClock;
 }
 
@@ -34,8 +34,13 @@ export async function regenerate(
   const finish = async (layout: Layout, clean?: Lock): Promise<Regenerated> => {
     const { design, making, violations } = layout;
     const lock =
-      violations.length > 0 ? undefined : clock.time("lock", () => captureLock(design, making as Making, seed, frame));
-    const checked = await check(design, clean && lock && changeBetween(clean, lock, design));
+      violations.length > 0
+        ? undefined
+        : clock.time("lock", () => ({
+            ...captureLock(design, making as Making, seed, frame),
+            repairs: flow.repairsOf?.(layout),
+          }));
+    const checked = await check(layout, clean && lock && changeBetween(clean, lock, design));
     return { layout, checked, lock: checked.violations.length === 0 ? lock : undefined };
   };
   if (!before) return finish(await flow.layOut());
@@ -45,9 +50,13 @@ export async function regenerate(
   );
   const updated = typeof recalled === "string" ? recalled : await flow.update(recalled);
   const result = typeof updated === "string" ? undefined : await finish(updated.layout, before);
-  if (typeof updated !== "string" && result?.lock)
+  // Hold does not come right at any clock rate, so it is worth the layout.
+  const early =
+    before.repairs && result?.layout.timing?.violations.find(({ rule }) => rule === "hold" || rule === "removal");
+  const isWorse = early && result?.layout.timing?.figures.hold?.missed !== before.repairs?.missedHolds;
+  if (typeof updated !== "string" && result?.lock && !isWorse)
     return { ...result, regeneration: changesOf(updated.earlier, result.lock) };
-  const [fault] = [...(result?.checked.violations ?? []), ...(result?.layout.violations ?? [])];
+  const [fault] = [...(result?.checked.violations ?? []), ...(result?.layout.violations ?? []), early as Violation];
   const reason = typeof updated === "string" ? updated : `the update was not clean: ${fault.message}`;
   clock.announce(`${reason}; building afresh`);
   return { ...(await finish(await flow.layOut())), regeneration: { outcome: "afresh", reason } };

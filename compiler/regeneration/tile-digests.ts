@@ -108,7 +108,7 @@ export function changeBetween(before: Lock, after: Lock, design: Design): Change
   const placesOf = ({ diodes = [] }: LockedNet): string => `${diodes.map(([, ...place]) => place)}`;
   const isSame = (net: LockedNet, other: LockedNet | undefined): boolean =>
     other !== undefined && sameWiring(net, other) && placesOf(net) === placesOf(other);
-  const known = new Set(before.parts.map(({ type }) => type));
+  const known = typesIn(before);
   return {
     cells: differing(was.cells, is.cells),
     wires: differing(was.wires, is.wires),
@@ -120,4 +120,12 @@ export function changeBetween(before: Lock, after: Lock, design: Design): Change
 export function sameWiring({ wiring }: LockedNet, other: LockedNet | undefined): boolean {
   const was = other?.wiring ?? [];
   return was.length === wiring.length && was.every((value, index) => value === wiring[index]);
+}
+
+function typesIn({ parts, repairs }: Lock): Set<string> {
+  const sizes = new Map(repairs?.sizes);
+  return new Set([
+    ...parts.map(({ type }, part) => sizes.get(part) ?? type),
+    ...(repairs?.buffers ?? []).map(({ type }) => type),
+  ]);
 }

@@ -1,26 +1,30 @@
 /** Updates a block of standard cells: what matches stays, the rest is fitted in, and only what that touches is routed again. */
 import { fromBox, unpackShapes } from "../../formats/lock-file.js";
-import { type Design, isMacro, isUpsideDown, joinWiring, wiringShapes } from "../../model/design.js";
+import { type Design, isMacro, isUpsideDown, wiringShapes } from "../../model/design.js";
 import { closerThan, contains, sameRect } from "../../model/geometry.js";
+import type { PlacedPart } from "../../model/lock.js";
 import { spacingOfShape } from "../../model/technology.js";
 import { Hypergraph } from "../../placer/hypergraph.js";
 import { insertCells } from "../../placer/insertion.js";
-import { PhysicalCells } from "../../placer/physical-cells.js";
 import { PinAssigner } from "../../placer/pin-assignment.js";
 import { SiteMap } from "../../placer/site-map.js";
-import { Router } from "../../router/route.js";
-import { addShields } from "../../router/shields.js";
 import { planFloor } from "../floorplanning.js";
-import { addFill, type Layout, type LayoutOptions } from "../place-and-route.js";
-import { beforeRouting } from "./capture.js";
+import type { Layout, LayoutOptions } from "../place-and-route.js";
+import { timeAndMend } from "../repair/mend.js";
 import { pinDigests } from "./digests.js";
-import { type Earlier, type EarlierNet, earlierNets } from "./earlier.js";
+import type { Earlier } from "./earlier.js";
 import type { PartList } from "./matching.js";
+import { replayRepairs } from "./repairs.js";
+import { routeAround } from "./route-around.js";
+
+/** A setup slack that was missed may get so many times worse before an update works on it. */
+const SLACK_DRIFT = 1.05;
 
 /** Or else the reason why the change does not fit. */
 export function updateCells(options: LayoutOptions, parts: PartList, earlier: Earlier): Layout | string {
-  const { clock } = options;
+  const { clock, timing } = options;
   const { lock, match } = earlier;
+  if (!lock.repairs !== !timing?.cells) return `timing is ${lock.repairs ? "no longer" : "now"} repaired`;
   const macros = new Map(
     [...match.parts.entries()].flatMap(([id, was]) =>
       was >= 0 && isMacro(options.unplanned.instances[id].master) ? [[id, lock.parts[was]]] : [],
@@ -32,57 +36,38 @@ export function updateCells(options: LayoutOptions, parts: PartList, earlier: Ea
   if (typeof planned === "string") return planned;
   const { design, supplyIslands, violations, halo } = planned;
   if (!sameRect(design.floorplan.die, fromBox(lock.die)) || violations.length > 0) return "the floorplan has changed";
-  const misfit = clock.time("place", () => placeAsBefore(design, earlier));
-  if (misfit) return misfit;
-
-  const unrouted = beforeRouting(design);
-  const cells = new PhysicalCells(design);
-  const routed = clock.time("route", (progress) => {
-    const { nets, unchanged } = earlierNets(earlier, design, unrouted);
-    if (restoreDiodes(nets, cells) && unchanged) {
-      for (const [id, { wiring }] of nets) design.nets[id].wiring = joinWiring(design.nets[id].wiring, wiring);
-      return { clashing: 0, violations: [], jumps: 0, congestion: undefined };
-    }
-    const router = new Router(design, supplyIslands, { earlier: nets });
-    const congestion = router.routeGlobally(progress);
-    const result = router.routeInDetail({
-      addDiode: (net, near) => cells.addDiode(net, near),
-      impatient: true,
-      progress,
-    });
-    if (result.clashing === 0) addShields(design);
-    return { ...result, congestion };
+  const misfit = clock.time("place", () => {
+    const replayed = timing?.cells && replayRepairs(design, parts, earlier, timing.cells);
+    const places = [...match.parts.entries()].flatMap(([id, was]) =>
+      was >= 0 ? [[id, lock.parts[was]] as const] : [],
+    );
+    const reason = placeAsBefore(design, earlier, new Map([...places, ...(replayed?.places ?? [])]));
+    if (!reason) replayed?.adopt();
+    return reason;
   });
-  if (routed.clashing > 0) return "the new wires do not fit among the old";
-  if (routed.violations.length > 0) return "there is no room for an antenna diode";
-  addFill(cells, options);
-  return {
-    design,
-    attempts: 1,
-    congestion: routed.congestion,
-    antennaJumps: routed.jumps,
-    violations: [],
-    making: { parts, unrouted, halo },
-  };
+  const layout = misfit ?? routeAround(design, { parts, halo, supplyIslands }, earlier, options);
+  if (typeof layout === "string" || !timing) return layout;
+  // What could not be reached before is not tried again, until something else is asked.
+  const isAskedAlike = lock.repairs?.asked === timing.digest;
+  const isUnchanged = isAskedAlike && layout.making?.unrouted.surroundings === lock.made.surroundings;
+  const reached = isAskedAlike ? (lock.repairs?.slack ?? 0) : 0;
+  return timeAndMend(layout, options, timing, isUnchanged ? undefined : Math.min(0, SLACK_DRIFT * reached));
 }
 
-function placeAsBefore(design: Design, earlier: Earlier): string | undefined {
+function placeAsBefore(design: Design, earlier: Earlier, places: Map<number, PlacedPart>): string | undefined {
   const { instances } = design;
-  const { lock, match } = earlier;
   const map = new SiteMap(design);
   const levels = new Map(map.levelY.map((y, level) => [y, level]));
-  const waiting = [...match.parts.keys()].filter((id) => instances[id].status === "unplaced");
+  const matched = [...places].filter(([id]) => instances[id].status === "unplaced");
   // A cell that has grown must not take its neighbour's place.
-  const hasGrown = (id: number): boolean => {
-    const { box } = lock.parts[match.parts[id]];
-    return instances[id].master.width > box[2] - box[0];
-  };
-  const matched = waiting.filter((id) => match.parts[id] >= 0);
-  for (const id of [...matched.filter((each) => !hasGrown(each)), ...matched.filter(hasGrown)]) {
-    const {
+  const hasGrown = ([id, { box }]: [number, PlacedPart]): boolean => instances[id].master.width > box[2] - box[0];
+  for (const [
+    id,
+    {
       box: [x, y],
       orientation,
-    } = lock.parts[match.parts[id]];
+    },
+  ] of [...matched.filter((each) => !hasGrown(each)), ...matched.filter(hasGrown)]) {
     const level = levels.get(y);
     if (level === undefined || isUpsideDown(orientation) !== map.upsideDown[level]) continue;
     const column = map.columnAt(level, x);
@@ -92,7 +77,7 @@ function placeAsBefore(design: Design, earlier: Earlier): string | undefined {
 
   const withPins = keepPins(design, earlier);
   const graph = new Hypergraph(withPins);
-  const homes = new Map(matched.map((id) => [id, fromBox(lock.parts[match.parts[id]].box)]));
+  const homes = new Map(matched.map(([id, { box }]) => [id, fromBox(box)]));
   if (!insertCells(design, map, graph, homes)) return "the new cells do not fit in the rows";
   const misfit = withPins.ports.some(({ shapes }) => shapes.length === 0)
     ? new PinAssigner(withPins, graph).run()
@@ -142,15 +127,4 @@ function keepPins(design: Design, { lock }: Earlier): Design {
       kept[index].length > 0 ? { ...port, shapes: kept[index], fixed: true } : { ...port },
     ),
   };
-}
-
-/** A net that has changed, or whose diode has lost its place, has its antennas judged anew. Returns whether all are back. */
-function restoreDiodes(nets: Map<number, EarlierNet>, cells: PhysicalCells): boolean {
-  let all = true;
-  for (const [id, net] of nets) {
-    for (const [name, x, y] of net.intact ? (net.locked.diodes ?? []) : []) {
-      if (!cells.restoreDiode(name, id, { x, y })) [net.intact, all] = [false, false];
-    }
-  }
-  return all;
 }

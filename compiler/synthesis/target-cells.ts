@@ -3,7 +3,6 @@
 import { writeLiberty } from "../../formats/liberty-writer.js";
 import { verilogIdentifier } from "../../formats/spelling.js";
 import type { CellModel, PinModel } from "../../model/cell-model.js";
-import { isMacro } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Library, Master, Site } from "../../model/library.js";
 import { matchesAny } from "../../model/names.js";
@@ -11,7 +10,7 @@ import { leastBy } from "../../model/numbers.js";
 import type { Technology } from "../../model/technology.js";
 import { cellPortsOf, portOrderOf } from "../cell-ports.js";
 import { rowSite } from "../mapping.js";
-import { whyUnplaceable } from "../netlist-checks.js";
+import { isUsable } from "../netlist-checks.js";
 import type { Rtl } from "./rtl.js";
 
 /** The first port of a cell whose port order is unknown, so that a connection by position shows. */
@@ -41,19 +40,13 @@ function isPlainStorage(cell: CellModel): boolean {
 
 export function targetCells(rtl: Rtl, library: Library, technology: Technology, diagnostics: Diagnostics): TargetCells {
   const site = rowSite([], library, diagnostics);
-  const isUsable = ({ name, pins }: CellModel): boolean => {
-    const master = library.masters.get(name);
-    if (!master || isMacro(master) || master.dontUse || matchesAny(technology.cells.avoid ?? [], name)) return false;
-    const hasLayout = library.layouts.size === 0 || library.layouts.has(master.foreign.name);
-    const hasPins = pins.every(
-      (pin) => pin.direction === "internal" || master.pins.some((own) => own.name === pin.name),
-    );
-    return hasLayout && hasPins && whyUnplaceable(master, site, technology) === undefined;
-  };
+  const isChosen = ({ name }: CellModel): boolean =>
+    isUsable(library.masters.get(name) as Master, site, { library, technology }) &&
+    !matchesAny(technology.cells.avoid ?? [], name);
   const models = [...library.masters.values()]
     .flatMap(({ model }) => model ?? [])
     .sort((a, b) => (a.name < b.name ? -1 : 1));
-  const usable = models.filter(isUsable);
+  const usable = models.filter(isChosen);
   const gates = usable.filter((cell) => {
     const [output, ...others] = cell.pins.filter(({ direction }) => direction !== "input");
     return !cell.storage && others.length === 0 && output?.function && !output.threeState && output.arcs.length > 0;

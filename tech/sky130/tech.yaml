@@ -170,6 +170,8 @@ cells:
   tieLow: ["sky130_fd_sc_*__conb_1/LO"]
   buffer: ["sky130_fd_sc_*__buf_2"]
   tristate: ["sky130_fd_sc_*__ebuf*", "sky130_fd_sc_*__einv*"]
+  clockBuffer: ["sky130_fd_sc_*__clkbuf_*"]
+  delay: ["sky130_fd_sc_*__dlygate4sd*_1"]
   avoid:
     # Made for power gating, probing, delay and clock trees.
     - "sky130_fd_sc_*__lpflow_*"
