@@ -6,10 +6,12 @@ import type { Master } from "../../model/library.js";
 import { EARLY, LATE, type PortDriver } from "../../model/timing-intent.js";
 import { cellTimingOf, lookUp } from "./cell-timing.js";
 import type { TimedArc, TimedNet, TimedPin } from "./graph.js";
+import { slewBehindResistor } from "./waveform.js";
 
 /** A slew is this share of a whole ramp, and this many time constants of a step's answer. */
 const SLEW_SHARE = 0.6;
 const STEP_SLEW = Math.log(4);
+const SMALL_LOAD = 0.001;
 /** Of a clock that has no tree yet. */
 export const IDEAL_SLEW = 0.15;
 
@@ -51,10 +53,12 @@ export class DelayCalculator {
       const load = net.load[transition.to];
       for (let corner = EARLY; corner <= LATE; corner++) {
         const given = from.slew[2 * corner + transition.from];
-        const slew = transition.slew ? lookUp(transition.slew, given, load) : 0;
-        const own = isIdeal
-          ? 0
-          : this.derating[corner] * lookUp(transition.delay, given, effectiveLoad(net, transition.to, slew));
+        const tabled = transition.slew ? lookUp(transition.slew, given, load) : 0;
+        const effective = effectiveLoad(net, transition.to, tabled);
+        const plain = lookUp(transition.delay, given, effective);
+        const resistance = (lookUp(transition.delay, given, effective + SMALL_LOAD) - plain) / SMALL_LOAD;
+        const slew = slewBehindResistor(tabled, resistance * load);
+        const own = isIdeal ? 0 : this.derating[corner] * plain;
         const at = 4 * corner + 2 * transition.to + transition.from;
         if (corner === LATE ? !(own <= delay[at]) : !(own >= delay[at])) delay[at] = own;
         if (transition.slew) widen(net.slew, 2 * corner + transition.to, slew);
