@@ -106,7 +106,11 @@ export function growTree(editor: Editor, net: TimedNet, leaves: Sink[], options:
       const below = sumOf(members, ({ latency }) => latency) / members.length;
       return { members, at, sizes, latencyWith: (master: Master): number => below + delayOf(master, load) };
     });
-    const aim = sumOf(clusters, ({ sizes, latencyWith }) => latencyWith(sizes[0])) / clusters.length;
+    // A lone buffer has no other to keep in step with, and all paths to the outputs wait for it.
+    const aim =
+      isLevel && clusters.length === 1
+        ? 0
+        : sumOf(clusters, ({ sizes, latencyWith }) => latencyWith(sizes[0])) / clusters.length;
     const grouped = new Set(group);
     sinks = sinks.filter((sink) => !grouped.has(sink));
     for (const { members, at, sizes, latencyWith } of clusters) {

@@ -113,7 +113,7 @@ export function useExtracted(
   graph: TimingGraph,
 ): void {
   const charges = ground.map((farads) => farads * 1e12);
-  for (const [a, b, farads] of couplings) for (const node of [a, b]) charges[node] += COUPLING_SHARE * farads * 1e12;
+  for (const [a, b, farads] of couplings) for (const node of [a, b]) charges[node] += farads * 1e12;
   const links = new Map<number, number[]>();
   for (const [a, b, ohms] of resistors) {
     for (const value of [b, ohms]) append(links, a, value);
@@ -144,8 +144,6 @@ export function useExtracted(
     graph.nets[net].wire = tree;
   }
 }
-
-export const COUPLING_SHARE = 1;
 
 /** Sets the net's load as a pi model with the tree's first three moments (O'Brien and Savarino, 1989), and its pins' Elmore delays. */
 export function reduceWire(net: TimedNet, { parents, resistances, capacitances, pins }: WireTree): void {
