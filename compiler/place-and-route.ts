@@ -54,7 +54,7 @@ const FIRST_LOAD_LIMIT = 0.7;
 const MOST_GROWING_ATTEMPTS = 10;
 const MOST_FIXED_ATTEMPTS = 3;
 /** Global overflow, as a share of all wires, that detailed routing is unlikely to work off. */
-const HOPELESS_OVERFLOW = 0.01;
+const HOPELESS_OVERFLOW = 0.013;
 const FULLEST_REPAIRED = 0.94;
 const DEFAULT_DECAP_SHARE = 0.5;
 
@@ -153,7 +153,7 @@ function attempt(
   if (overflow > HOPELESS_OVERFLOW && !last) {
     return {
       design,
-      outcome: { reason: "the wires are too crowded", misjudged: true, growth: clamp(1.08 + 2 * overflow, 1.08, 1.6) },
+      outcome: { reason: "the wires are too crowded", misjudged: true, growth: clamp(1.05 + 4 * overflow, 1.08, 1.6) },
     };
   }
   if (stopAfter === "global-route") return { design, outcome: { ...layout, congestion, guides: router.guides() } };

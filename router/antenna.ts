@@ -5,6 +5,7 @@
  * Magic's checker also follows a via up from that layer if another via overlaps it. A net must pass under both readings.
  */
 import { append, DisjointSets, groupBy } from "../model/collections.js";
+import { wireLength } from "../model/design.js";
 import { areaOf, heightOf, type Shape, widthOf } from "../model/geometry.js";
 import { sumOf } from "../model/numbers.js";
 import { type AntennaRule, antennaLimit, type Technology, type Via } from "../model/technology.js";
@@ -36,7 +37,7 @@ interface Joint {
   y: number;
 }
 
-/** Allows for stubs and patches, which are not measured. */
+/** Allows for patches, which are not measured. */
 const SAFETY = 1.03;
 
 /** The violations on the lowest layer that has any. `beyond` is further metal at the first terminal. */
@@ -195,6 +196,7 @@ function segmentsOf(
     const { access, chosen, metal } = terminal;
     const way = access.ways[chosen];
     let at = segmentAt(access.nodes[chosen]);
+    segments[at].length += sumOf(way.stub, wireLength);
     for (const via of way.vias.toReversed()) {
       const below = addSegment(segments[at].level - 1);
       addJoint({ below, above: at, via, x: access.x + way.x, y: access.y + way.y });

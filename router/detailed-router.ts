@@ -4,7 +4,7 @@
  * the history of the place rise. Antennas are mended in the same rounds. Clashes are found on exact shapes, so a net that
  * has none is clean.
  */
-import { type CellPin, joinWiring, type Wiring, wireLength } from "../model/design.js";
+import { type CellPin, joinWiring, type Wiring } from "../model/design.js";
 import type { Progress, Violation } from "../model/findings.js";
 import {
   boundsOf,
@@ -23,11 +23,12 @@ import { describePoint } from "../model/technology.js";
 import { type Antenna, findAntennas } from "./antenna.js";
 import { traceRoute } from "./earlier-routes.js";
 import { type Clash, NetGeometry } from "./net-geometry.js";
-import { BLOCKED, heldShape } from "./occupancy.js";
+import { heldShape } from "./occupancy.js";
 import { PathSearch } from "./path-search.js";
 import type { RoutingProblem } from "./problem.js";
 import { RouteTree } from "./route-tree.js";
 import type { RoutingNet } from "./routing-net.js";
+import { shorten } from "./shortening.js";
 import type { TileGrid } from "./tile-grid.js";
 import { HISTORY, NODE_BYTES } from "./track-grid.js";
 
@@ -62,8 +63,7 @@ const MOAT_RADIUS = 5;
 const CLASH_PRICE_GROWTH = 1.1;
 const RIP_UPS_PER_BOLDNESS = 4;
 const MOST_BOLDNESS = 4;
-const GREED = 1.15;
-const TIDY_GREED = 1.05;
+const GREED = 1.3;
 /** Routing a larger net again would move wires far from the change. */
 const MOST_PINS_TIDIED_IN_UPDATE = 16;
 const MOST_JUMP_REPAIRS = 8;
@@ -74,6 +74,7 @@ export class DetailedRouter {
   private readonly tree: RouteTree;
   private readonly geometry: NetGeometry;
   private readonly guide: Uint16Array;
+  private readonly cheapestWays = new Map<object, number[]>();
 
   constructor(
     private readonly problem: RoutingProblem,
@@ -104,19 +105,37 @@ export class DetailedRouter {
       if (net.nodes.length > 0) this.reroute(net, []);
       else this.routeAnew(net, net.guide);
     }
-    this.negotiate(nets);
+    const isSettled = this.negotiate(nets);
     // A net that still sleeps clashes with none but those that are awake.
     const awake = nets.filter(({ asleep }) => !asleep);
-    if (awake.every((net) => this.geometry.clashes(net).length === 0))
-      this.tidy(awake.filter(({ terminals }) => !isUpdate || terminals.length <= MOST_PINS_TIDIED_IN_UPDATE));
+    const clashingNow = (): RoutingNet[] => awake.filter((net) => this.geometry.clashes(net).length > 0);
+    const isClean = isSettled || clashingNow().length === 0;
+    const tools = {
+      ...this.problem,
+      tiles: this.tiles,
+      search: this.search,
+      geometry: this.geometry,
+      progress: this.options.progress,
+    };
+    if (isClean)
+      shorten(
+        awake.filter(({ terminals }) => !isUpdate || terminals.length <= MOST_PINS_TIDIED_IN_UPDATE),
+        {
+          ...tools,
+          routeWithin: (net, guide) => this.routeWhole(net, guide, true),
+          hasAntenna: (net) => this.antennasOf(net).length > 0,
+        },
+      );
     this.repatchHalves(nets);
     if (design.analog) this.addCuts(nets);
-    const clashing = awake.filter((net) => this.geometry.clashes(net).length > 0);
+    const clashing = isClean && !design.analog ? [] : clashingNow();
 
     for (const { id, wiring } of nets.flatMap((net) => (net.mirror ? [net, net.mirror.image] : [net]))) {
       design.nets[id].wiring = joinWiring(design.nets[id].wiring, wiring);
     }
-    const antennas = awake.flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
+    const antennas = awake
+      .filter(({ antennaRepairs }) => !isSettled || design.analog || antennaRepairs >= MOST_ANTENNA_REPAIRS)
+      .flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
     const crowded = clashing.flatMap((net) => this.describeOwnClash(net) ?? []);
     return {
       clashing: clashing.length,
@@ -172,9 +191,13 @@ export class DetailedRouter {
     const { occupancy, design } = this.problem;
     for (const terminal of net.terminals.filter(({ chosen }) => chosen < 0)) {
       const { ways, x, y } = terminal.access;
-      const cheapest = [...ways.keys()]
-        .sort((a, b) => ways[a].vias.length - ways[b].vias.length || ways[a].cost - ways[b].cost)
-        .slice(0, 4);
+      const cheapest =
+        this.cheapestWays.get(ways) ??
+        [...ways.keys()]
+          .sort((a, b) => ways[a].vias.length - ways[b].vias.length || ways[a].cost - ways[b].cost)
+          .slice(0, 4);
+      this.cheapestWays.set(ways, cheapest);
+      this.search.surroundings.forget();
       const way = leastBy(cheapest, (index) => this.search.accessCost(net, terminal, index) >>> 0);
       for (const shape of way === undefined ? [] : ways[way].shapes) {
         const held = heldShape(moveShape(shape, x, y), net.id, design.technology.layers[shape.layer].spacing, false);
@@ -188,9 +211,14 @@ export class DetailedRouter {
   private routeWhole(net: RoutingNet, guideNodes: ArrayLike<number> & Iterable<number>, strictly = false): boolean {
     const { tree, search, guide, tiles } = this;
     const { die, pitch } = this.problem.grid;
-    const pinTiles = net.terminals.flatMap(({ access }) => Array.from(access.nodes, (node) => tiles.nodeOver(node)));
-    for (const nodes of [guideNodes, pinTiles])
-      for (const node of nodes) guide[node % tiles.tiles] |= 1 << Math.floor(node / tiles.tiles);
+    const marked = [...guideNodes];
+    for (const { access } of net.terminals) {
+      for (const node of access.nodes) {
+        const over = tiles.nodeOver(node);
+        if (over !== marked[marked.length - 1]) marked.push(over);
+      }
+    }
+    for (const node of marked) guide[node % tiles.tiles] |= 1 << Math.floor(node / tiles.tiles);
     net.nodes = new Int32Array(0);
     net.terminals = net.terminals.filter(({ origin }) => !origin);
     for (const terminal of net.terminals) terminal.chosen = -1;
@@ -201,7 +229,7 @@ export class DetailedRouter {
     search.guide = undefined;
     if (!joined && !strictly) joined = tree.join(widthOf(die) + heightOf(die));
     tree.close();
-    for (const nodes of [guideNodes, pinTiles]) for (const node of nodes) guide[node % tiles.tiles] = 0;
+    for (const node of marked) guide[node % tiles.tiles] = 0;
     return joined;
   }
 
@@ -220,7 +248,8 @@ export class DetailedRouter {
     this.geometry.lay(net);
   }
 
-  private negotiate(nets: readonly RoutingNet[]): void {
+  /** Returns whether every clash is gone. */
+  private negotiate(nets: readonly RoutingNet[]): boolean {
     const { grid } = this.problem;
     const { prices } = this.search;
     const counts: number[] = [];
@@ -250,13 +279,14 @@ export class DetailedRouter {
         next.delete(net);
         next.add(net);
       }
-      if (next.size === 0) return;
+      if (next.size === 0) return true;
       this.options.progress(`round ${round}, ${count} clashes`);
       counts.push(count);
-      if (this.isStuck(counts)) return;
+      if (this.isStuck(counts)) return false;
       waiting = next;
       prices.clash = Math.round(Math.min(prices.clash * CLASH_PRICE_GROWTH, MOST_CLASH_PRICE * grid.pitch));
     }
+    return false;
   }
 
   /** A few clashes are cheap to keep trying; many that do not fall are a block that cannot be routed. */
@@ -364,55 +394,6 @@ export class DetailedRouter {
       this.reroute(net, []);
     }
     return true;
-  }
-
-  /** Negotiation leaves detours that are no longer needed. Each net is routed once more, with no clash allowed. */
-  private tidy(nets: readonly RoutingNet[]): void {
-    const { geometry, search, tiles } = this;
-    const { tolled } = this.problem.grid;
-    const costOf = ({ wiring, nodes }: RoutingNet): number =>
-      sumOf(wiring.wires, wireLength) +
-      wiring.vias.length * search.viaCost +
-      (tolled ? sumOf(nodes, (node) => tolled[node]) * search.toll : 0);
-    search.prices = { clash: BLOCKED, history: 0, greed: TIDY_GREED };
-    for (const [index, net] of nets.entries()) {
-      if (index % 256 === 0) this.options.progress(`shortening net ${index + 1} of ${nets.length}`);
-      if (net.terminals.length === 0) continue;
-      const before = {
-        cost: costOf(net),
-        nodes: net.nodes,
-        links: net.links,
-        terminals: [...net.terminals],
-        chosen: net.terminals.map(({ chosen }) => chosen),
-      };
-      const drawn = [net, ...(net.mirror ? [net.mirror.image] : [])].map((part) => ({
-        part,
-        shapes: part.shapes,
-        wiring: part.wiring,
-      }));
-      const everyLevel = [
-        ...new Set(
-          [...net.guide, ...Array.from(net.nodes, (node) => tiles.nodeOver(node))].map((node) => node % tiles.tiles),
-        ),
-      ].flatMap((tile) => this.problem.grid.levels.map((level) => level.index * tiles.tiles + tile));
-      geometry.lift(net);
-      const joined = this.routeWhole(net, net.guide.length > 0 ? everyLevel : [], true);
-      geometry.lay(net);
-      if (
-        joined &&
-        costOf(net) < before.cost &&
-        geometry.clashes(net).length === 0 &&
-        this.antennasOf(net).length === 0
-      )
-        continue;
-      for (const { part, shapes, wiring } of drawn) {
-        for (const shape of part.shapes) this.problem.occupancy.remove(shape);
-        for (const shape of shapes) this.problem.occupancy.add(shape);
-        [part.shapes, part.wiring] = [shapes, wiring];
-      }
-      [net.nodes, net.links, net.terminals] = [before.nodes, before.links, before.terminals];
-      for (const [terminal, way] of before.chosen.entries()) net.terminals[terminal].chosen = way;
-    }
   }
 
   private describeOwnClash(net: RoutingNet): Violation | undefined {

@@ -1,5 +1,5 @@
 /** Draws a net's route as wires and vias, enters them in the occupancy, and finds what they clash with. */
-import { emptyWiring, type Wire, type Wiring, wireShape } from "../model/design.js";
+import { emptyWiring, type Wire, type Wiring, wireLength, wireShape } from "../model/design.js";
 import { between, closerThan, grow, moveShape, onLayer, reflect, type Shape, touches } from "../model/geometry.js";
 import { spacingOfShape, type Technology, type Via } from "../model/technology.js";
 import { viaArray, viaShapes } from "../model/vias.js";
@@ -7,7 +7,7 @@ import { type HeldShape, heldShape, type Occupancy } from "./occupancy.js";
 import { addPatches } from "./patches.js";
 import { accessWiring } from "./pin-access.js";
 import type { RoutingNet } from "./routing-net.js";
-import { FORWARD, NEXT_TRACK, type TrackGrid, UP } from "./track-grid.js";
+import { FORWARD, LINKS, NEXT_TRACK, NODE_BYTES, opposite, type TrackGrid, UP } from "./track-grid.js";
 
 export interface Clash {
   /** The part of the net's own shape that is too close. */
@@ -67,7 +67,7 @@ export class NetGeometry {
       if (chosen < 0) continue;
       const way = access.ways[chosen];
       const vias = moreCuts && landings ? way.vias.map((via) => this.largestVia(net, via, way.x, way.y)) : way.vias;
-      accessWiring(access, { ...way, vias }, net.wiring);
+      accessWiring(access, vias === way.vias ? way : { ...way, vias }, net.wiring);
       const shapes =
         vias === way.vias
           ? way.shapes
@@ -77,6 +77,24 @@ export class NetGeometry {
     mergeOverlaps(net.wiring);
     if (net.mirror) this.layImage(net, net.mirror);
     this.patch(net);
+  }
+
+  /** The length of a net's route with its ways in, and its vias, before it is laid. */
+  measure({ nodes, links, terminals }: RoutingNet): { length: number; vias: number } {
+    const { grid } = this;
+    const measures = { length: 0, vias: 0 };
+    for (let index = 0; index < nodes.length; index++) {
+      grid.locate(nodes[index]);
+      const { level, stop, track } = grid;
+      if (links[index] & FORWARD) measures.length += level.stops[stop + 1] - level.stops[stop];
+      if (links[index] & NEXT_TRACK) measures.length += level.tracks[track + 1] - level.tracks[track];
+      if (links[index] & UP) measures.vias++;
+    }
+    for (const { access, chosen } of terminals) {
+      for (const wire of access.ways[chosen]?.stub ?? []) measures.length += wireLength(wire);
+      measures.vias += access.ways[chosen]?.vias.length ?? 0;
+    }
+    return measures;
   }
 
   /** In a neck a wide net has single cuts, which would be its weakest points. */
@@ -141,27 +159,41 @@ export class NetGeometry {
   private runs(net: RoutingNet): { wire: Wire; neck: boolean }[] {
     const { grid } = this;
     const runs: { wire: Wire; neck: boolean }[] = [];
+    const { nodes, links, style } = net;
+    const { bytes } = grid;
+    // The links go into the grid for the while, so that each run can be followed from its start.
+    for (let index = 0; index < nodes.length; index++) bytes[nodes[index] * NODE_BYTES + LINKS] = links[index];
     for (const link of [FORWARD, NEXT_TRACK]) {
-      const endingAt = new Map<number, (typeof runs)[number]>();
-      for (const node of net.nodes.filter((_, index) => net.links[index] & link).sort()) {
-        grid.locate(node);
-        const { level, x: x0, y: y0 } = grid;
-        const next = grid.neighbour(node, link);
-        grid.locate(next);
-        const { x: x1, y: y1 } = grid;
-        const neck = !net.style.standard && net.isNeck(level, x0, y0) && net.isNeck(level, x1, y1);
-        let run = endingAt.get(node);
-        endingAt.delete(node);
-        if (run?.neck !== neck) {
-          const width = (neck ? net.style.neckWidths : net.style.widths)[level.index];
-          run = { wire: { layer: level.layer, x0, y0, x1, y1, width }, neck };
-          runs.push(run);
+      for (let index = 0; index < nodes.length; index++) {
+        if ((links[index] & (link | opposite(link))) !== link) continue;
+        grid.locate(nodes[index]);
+        const { level } = grid;
+        const { layer, horizontal, tracks, stops } = level;
+        let { track, stop, x, y } = grid;
+        let run: (typeof runs)[number] | undefined;
+        for (
+          let node = nodes[index];
+          bytes[node * NODE_BYTES + LINKS] & link;
+          node += link === FORWARD ? 1 : stops.length
+        ) {
+          if (link === FORWARD) stop++;
+          else track++;
+          const x1 = horizontal ? stops[stop] : tracks[track];
+          const y1 = horizontal ? tracks[track] : stops[stop];
+          const neck = !style.standard && net.isNeck(level, x, y) && net.isNeck(level, x1, y1);
+          if (run?.neck !== neck) {
+            run = {
+              wire: { layer, x0: x, y0: y, x1, y1, width: (neck ? style.neckWidths : style.widths)[level.index] },
+              neck,
+            };
+            runs.push(run);
+          }
+          run.wire.x1 = x = x1;
+          run.wire.y1 = y = y1;
         }
-        run.wire.x1 = x1;
-        run.wire.y1 = y1;
-        endingAt.set(next, run);
       }
     }
+    for (let index = 0; index < nodes.length; index++) bytes[nodes[index] * NODE_BYTES + LINKS] = 0;
     return runs;
   }
 }

@@ -21,14 +21,20 @@ export interface HeldShape extends Shape {
 
 const BIN_PITCHES = 8;
 
+/** The boxes stand beside their shapes, so that a query need not visit a shape to pass it over. */
+interface Bin {
+  boxes: number[];
+  shapes: HeldShape[];
+}
+
 export function heldShape({ layer, x0, y0, x1, y1 }: Shape, net: number, spacing: number, fixed: boolean): HeldShape {
-  return { layer, x0, y0, x1, y1, net, spacing, fixed, seen: 0 };
+  return { layer, x0: x0 | 0, y0: y0 | 0, x1: x1 | 0, y1: y1 | 0, net, spacing, fixed, seen: 0 };
 }
 
 export class Occupancy {
   /** The result of the last call of `near`, which overwrites it. */
   readonly found: HeldShape[] = [];
-  private readonly bins: (HeldShape[] | undefined)[][] = [];
+  private readonly bins: (Bin | undefined)[][] = [];
   private readonly widestSpacing: number[];
   private readonly levelOfMetal: (Level | undefined)[] = [];
   private readonly levelBelowCut: (Level | undefined)[] = [];
@@ -76,9 +82,10 @@ export class Occupancy {
     this.widestSpacing[shape.layer] = Math.max(this.widestSpacing[shape.layer], shape.spacing);
     for (let row = this.rowAt(shape.y0), last = this.rowAt(shape.y1); row <= last; row++) {
       for (let column = this.columnAt(shape.x0), end = this.columnAt(shape.x1); column <= end; column++) {
-        const bin = bins[row * this.columns + column];
-        if (bin) bin.push(shape);
-        else bins[row * this.columns + column] = [shape];
+        const bin = bins[row * this.columns + column] ?? { boxes: [], shapes: [] };
+        bins[row * this.columns + column] = bin;
+        bin.boxes.push(shape.x0 | 0, shape.y0 | 0, shape.x1 | 0, shape.y1 | 0);
+        bin.shapes.push(shape);
       }
     }
     this.count(shape, 1);
@@ -89,9 +96,14 @@ export class Occupancy {
     if (!bins) return;
     for (let row = this.rowAt(shape.y0), last = this.rowAt(shape.y1); row <= last; row++) {
       for (let column = this.columnAt(shape.x0), end = this.columnAt(shape.x1); column <= end; column++) {
-        const bin = bins[row * this.columns + column] as HeldShape[];
-        bin[bin.lastIndexOf(shape)] = bin[bin.length - 1];
-        bin.pop();
+        const { boxes, shapes } = bins[row * this.columns + column] as Bin;
+        const index = shapes.lastIndexOf(shape);
+        shapes[index] = shapes[shapes.length - 1];
+        shapes.pop();
+        for (let field = 3; field >= 0; field--) {
+          boxes[4 * index + field] = boxes[boxes.length - 1];
+          boxes.pop();
+        }
       }
     }
     this.count(shape, -1);
@@ -103,19 +115,24 @@ export class Occupancy {
     if (!bins) return 0;
     const { x0, y0, x1, y1 } = shape;
     const reach = Math.max(spacing, this.widestSpacing[shape.layer]);
+    const left = x0 - reach;
+    const right = x1 + reach;
+    const bottom = y0 - reach;
+    const top = y1 + reach;
     const query = ++this.queries;
     let count = 0;
-    for (let row = this.rowAt(y0 - reach), last = this.rowAt(y1 + reach); row <= last; row++) {
-      for (let column = this.columnAt(x0 - reach), end = this.columnAt(x1 + reach); column <= end; column++) {
+    for (let row = this.rowAt(bottom), last = this.rowAt(top); row <= last; row++) {
+      for (let column = this.columnAt(left), end = this.columnAt(right); column <= end; column++) {
         const bin = bins[row * this.columns + column];
         if (bin === undefined) continue;
-        for (let index = 0; index < bin.length; index++) {
-          const other = bin[index];
-          if (other.x0 >= x1 + reach || other.x1 <= x0 - reach || other.y0 >= y1 + reach || other.y1 <= y0 - reach)
-            continue;
+        const { boxes, shapes } = bin;
+        for (let at = 0; at < boxes.length; at += 4) {
+          if (boxes[at] >= right || boxes[at + 2] <= left || boxes[at + 1] >= top || boxes[at + 3] <= bottom) continue;
+          const other = shapes[at >> 2];
           const dx = Math.max(0, x0 - other.x1, other.x0 - x1);
           const dy = Math.max(0, y0 - other.y1, other.y0 - y1);
-          if (other.seen === query || dx * dx + dy * dy >= Math.max(spacing, other.spacing, 1) ** 2) continue;
+          const least = Math.max(spacing, other.spacing, 1);
+          if (other.seen === query || dx * dx + dy * dy >= least * least) continue;
           other.seen = query;
           this.found[count++] = other;
         }

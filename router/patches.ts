@@ -27,16 +27,29 @@ import type { RoutingNet } from "./routing-net.js";
 
 /** Patches can call for further patches; this many for each shape is far beyond any real chain. */
 const MOST_PATCHES_PER_SHAPE = 4;
+const MOST_LOOKED_THROUGH = 40;
 
 export function addPatches(
   net: RoutingNet,
   occupancy: Occupancy,
   technology: Technology,
-  add: (patch: Shape) => HeldShape,
+  hold: (patch: Shape) => HeldShape,
 ): void {
+  // A small net that is all in one part is quicker to look through than the bins.
+  const byLayer = net.isWhole ? groupBy([...net.shapes, ...net.pinShapes], ({ layer }) => layer) : undefined;
+  const add = (patch: Shape): HeldShape => {
+    const held = hold(patch);
+    byLayer?.get(patch.layer)?.push(held);
+    return held;
+  };
   const ownNear = (shape: Shape, distance: number): HeldShape[] => {
-    const count = occupancy.near(shape, distance);
     const own: HeldShape[] = [];
+    const few = byLayer?.get(shape.layer);
+    if (few && few.length <= MOST_LOOKED_THROUGH) {
+      for (const other of few) if (closerThan(other, shape, Math.max(distance, other.spacing))) own.push(other);
+      return own;
+    }
+    const count = occupancy.near(shape, distance);
     for (let index = 0; index < count; index++)
       if (occupancy.found[index].net === net.id) own.push(occupancy.found[index]);
     return own;
@@ -74,15 +87,18 @@ export function addPatches(
       const filling =
         other === shape
           ? undefined
-          : fillingBetween(shape, other, neighbours, { ...rules, spacing: spacingOfShape(technology, other) });
+          : fillingBetween(shape, other, neighbours, {
+              width: rules.width,
+              spacing: spacingOfShape(technology, other),
+            });
       if (!filling) continue;
       const patch = add(onLayer(shape.layer, filling));
       neighbours.push(patch);
       queue.push(patch);
     }
     // A hole has at least one shape on each of its sides, and a tree encloses nothing but by a short one.
-    const around = grow(shape, rules.minEnclosedArea / rules.spacing);
     if (neighbours.length < 3 || rules.minEnclosedArea === 0 || areaOf(shape) > 4 * rules.minEnclosedArea) continue;
+    const around = grow(shape, Math.ceil(rules.minEnclosedArea / rules.spacing));
     for (const hole of smallHoles(around, ownNear(onLayer(shape.layer, around), 1), rules))
       add(onLayer(shape.layer, hole));
   }
@@ -102,9 +118,14 @@ function extensions(island: Shape[], { horizontal, width, minArea }: Layer, grid
 }
 
 /** What must be added where two shapes of one net face each other too closely, or meet only at a pinched corner. */
-export function fillingBetween(a: Rect, b: Rect, metal: readonly Rect[], { width, spacing }: Layer): Rect | undefined {
-  const common = intersect(a, b);
-  const [overlapX, overlapY] = [common.x1 - common.x0, common.y1 - common.y0];
+export function fillingBetween(
+  a: Rect,
+  b: Rect,
+  metal: readonly Rect[],
+  { width, spacing }: Pick<Layer, "width" | "spacing">,
+): Rect | undefined {
+  const overlapX = Math.min(a.x1, b.x1) - Math.max(a.x0, b.x0);
+  const overlapY = Math.min(a.y1, b.y1) - Math.max(a.y0, b.y0);
   if ((overlapX >= width && overlapY >= 0) || (overlapY >= width && overlapX >= 0) || !closerThan(a, b, spacing))
     return undefined;
   const gap = between(a, b);
@@ -139,7 +160,9 @@ export function fillingBetween(a: Rect, b: Rect, metal: readonly Rect[], { width
 }
 
 function smallHoles(window: Rect, metal: readonly Rect[], { minEnclosedArea }: Layer): Rect[] {
-  if (metal.length < 4) return [];
+  const facesInX = (a: Rect): boolean => metal.some((b) => a.x1 < b.x0 && a.y0 < b.y1 && b.y0 < a.y1);
+  const facesInY = (a: Rect): boolean => metal.some((b) => a.y1 < b.y0 && a.x0 < b.x1 && b.x0 < a.x1);
+  if (metal.length < 4 || !metal.some(facesInX) || !metal.some(facesInY)) return [];
   const bounds = intersect(window, boundsOf(metal));
   const open = subtract(bounds, metal);
   const isInner = ({ x0, y0, x1, y1 }: Rect): boolean =>

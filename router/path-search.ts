@@ -9,6 +9,7 @@ import { lowerBound } from "../model/numbers.js";
 import type { Technology } from "../model/technology.js";
 import { viaShapes } from "../model/vias.js";
 import { BLOCKED, type Occupancy } from "./occupancy.js";
+import { PinSurroundings } from "./pin-surroundings.js";
 import type { RoutingNet, Terminal } from "./routing-net.js";
 import type { TileGrid } from "./tile-grid.js";
 import {
@@ -74,6 +75,7 @@ export class PathSearch {
   expanded = 0;
   /** After a search: the way into the goal's terminal, or -1 if it ended on the net's own wire. */
   reachedWay = -1;
+  readonly surroundings: PinSurroundings;
   private readonly heap = new MinHeap();
   /** By level: how long a run between two vias must be to have the least area. */
   private readonly leastRun: number[];
@@ -87,6 +89,7 @@ export class PathSearch {
     private readonly occupancy: Occupancy,
     private readonly technology: Technology,
   ) {
+    this.surroundings = new PinSurroundings(occupancy, technology, grid.die);
     this.viaCost = Math.round(VIA_PITCHES * grid.pitch);
     this.toll = TOLL_PITCHES * grid.pitch;
     this.leastRun = grid.levels.map(({ rules, viaUp, index }) => {
@@ -99,6 +102,7 @@ export class PathSearch {
     this.net = net;
     this.goal = goal;
     this.heap.size = 0;
+    this.surroundings.forget();
     if (this.search === LAST_SEARCH) {
       for (let node = 0; node < this.grid.nodes; node++) this.grid.words[node * NODE_WORDS + VISIT] = 0;
       this.search = 0;
@@ -124,7 +128,12 @@ export class PathSearch {
     if (vias.length > 1 && net.moats.some(({ level, box }) => level === 0 && contains(box, terminal.box)))
       return BLOCKED;
     let clashes = terminal.awkward?.has(way) ? 1 : 0;
-    for (const shape of shapes) {
+    // A cell's pin is small, and has many ways in.
+    const isSmall = terminal.access.isOfCell && !net.mirror;
+    const near = isSmall ? this.surroundings.clashesOf(terminal.access, ways[way], net.id) : 0;
+    if (near === BLOCKED) return BLOCKED;
+    clashes = Math.max(clashes, near);
+    for (const shape of isSmall ? [] : shapes) {
       const count = this.probe(net, moveShape(shape, x, y), this.technology.layers[shape.layer].spacing);
       if (count === BLOCKED) return BLOCKED;
       clashes = Math.max(clashes, count);

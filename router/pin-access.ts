@@ -42,6 +42,7 @@ export interface PinAccess {
   y: number;
   ways: readonly Access[];
   nodes: Int32Array;
+  isOfCell: boolean;
 }
 
 /** One of the two is given. */
@@ -59,7 +60,15 @@ const MOST_WAYS_ALONG = 20;
 
 export function accessWiring({ x, y }: PinAccess, way: Access, into: Wiring): void {
   for (const via of way.vias) into.vias.push({ via, x: x + way.x, y: y + way.y });
-  for (const wire of way.stub) into.wires.push({ ...moveShape(wire, x, y), width: wire.width });
+  for (const wire of way.stub)
+    into.wires.push({
+      layer: wire.layer,
+      x0: wire.x0 + x,
+      y0: wire.y0 + y,
+      x1: wire.x1 + x,
+      y1: wire.y1 + y,
+      width: wire.width,
+    });
 }
 
 export class AccessFinder {
@@ -93,10 +102,10 @@ export class AccessFinder {
           high: number,
         ): { first: number; at: number[] } => {
           const first = lowerBound(list, origin + low);
-          return {
-            first,
-            at: Array.from(list.subarray(first, lowerBound(list, origin + high + 1)), (value) => value - origin),
-          };
+          const at: number[] = [];
+          for (let index = first; index < list.length && list[index] <= origin + high; index++)
+            at.push(list[index] - origin);
+          return { first, at };
         };
         return level.horizontal
           ? { level, tracks: slice(level.tracks, y, y0, y1), stops: slice(level.stops, x, x0, x1) }
@@ -115,11 +124,13 @@ export class AccessFinder {
       ways.sort((a, b) => a.level.index - b.level.index || a.track - b.track || a.stop - b.stop || a.cost - b.cost);
       if (key) this.cache.set(key, ways);
     }
-    const nodes = Int32Array.from(ways, ({ level, track, stop }) => {
+    const nodes = new Int32Array(ways.length);
+    for (let way = 0; way < ways.length; way++) {
+      const { level, track, stop } = ways[way];
       const { tracks, stops } = windows[level.index];
-      return level.base + (tracks.first + track) * level.stops.length + stops.first + stop;
-    });
-    return { x, y, ways, nodes };
+      nodes[way] = level.base + (tracks.first + track) * level.stops.length + stops.first + stop;
+    }
+    return { x, y, ways, nodes, isOfCell: kind !== undefined };
   }
 
   private viasFrom(layer: number): Via[] {
@@ -153,12 +164,19 @@ export class AccessFinder {
       // Between its neighbours a landing has no room for a sideways step, so the step may come after the run too.
       if (neck && !turnsLast && vias.length === 0 && (level.horizontal ? y : x) !== tracks[track])
         offer(track, stop, x, y, vias, width, true);
-      const way = this.wayOf({ level, track, stop, x, y, vias }, tracks[track], stops[stop], width, turnsLast);
+      let cost = this.costOf(level, x, y, vias, tracks[track], stops[stop]);
       // On a wide net, more cuts or a wider stub are worth a detour.
       const isThin = wanted !== level.rules.width && (vias[0] ? vias[0].cuts.length === 1 : width !== wanted);
-      if (neck) way.cost += (turnsLast ? 1 : 0) + (isThin ? (vias[0] ? 6 : 1) * grid.pitch : 0);
-      const key = `${track} ${stop} ${vias.map((via) => via.name)}${neck ? ` ${turnsLast} ${width}` : ""}`;
-      if (way.cost >= (best.get(key)?.cost ?? Infinity)) return;
+      if (neck) cost += (turnsLast ? 1 : 0) + (isThin ? (vias[0] ? 6 : 1) * grid.pitch : 0);
+      const key = `${track} ${stop} ${vias[0]?.name} ${vias.length}${neck ? ` ${turnsLast} ${width}` : ""}`;
+      if (cost >= (best.get(key)?.cost ?? Infinity)) return;
+      const way = wayOf(
+        { level, track, stop, x, y, vias, cost, stub: [], shapes: [] },
+        tracks[track],
+        stops[stop],
+        width,
+        turnsLast,
+      );
       const clashes = (shape: Shape): boolean =>
         others.some(
           (other) => other.layer === shape.layer && closerThan(other, shape, spacingOfShape(technology, other)),
@@ -244,36 +262,29 @@ export class AccessFinder {
     return [...best.values()];
   }
 
-  private wayOf(
-    way: Omit<Access, "stub" | "shapes" | "cost">,
-    trackAt: number,
-    stopAt: number,
-    width: number,
-    turnsLast: boolean,
-  ): Access {
-    const { level, x, y, vias } = way;
-    const { layer, horizontal } = level;
-    const node = horizontal ? { x: stopAt, y: trackAt } : { x: trackAt, y: stopAt };
-    const corner = horizontal !== turnsLast ? { x, y: node.y } : { x: node.x, y };
-    const stub = [rectBetween({ x, y }, corner), rectBetween(corner, node)]
-      .filter((line) => line.x0 < line.x1 || line.y0 < line.y1)
-      .map((line) => ({ layer, ...line, width }));
-    const shapes = [
-      ...vias.flatMap((via) => viaShapes(via).map((shape) => moveShape(shape, x, y))),
-      ...stub.map((wire) => onLayer(layer, grow(wire, width / 2))),
-    ];
+  private costOf(level: Level, x: number, y: number, vias: Via[], trackAt: number, stopAt: number): number {
+    const across = Math.abs((level.horizontal ? y : x) - trackAt);
+    const along = Math.abs((level.horizontal ? x : y) - stopAt);
     const lowestPad = vias[0]?.above;
     const padLevel = lowestPad && this.grid.levelOf(lowestPad.layer);
-    const across = Math.abs(horizontal ? y - trackAt : x - trackAt);
-    let cost = Math.abs(horizontal ? x - stopAt : y - stopAt) + 2 * across;
-    if (lowestPad && padLevel) {
-      const offTrack = padLevel === level ? across : Math.abs(horizontal ? x - stopAt : y - stopAt);
-      const halfPad = padLevel.horizontal ? lowestPad.y1 : lowestPad.x1;
-      const { pitch, width: neighbour, spacing } = padLevel.rules;
-      if (offTrack + halfPad + spacing + neighbour / 2 > pitch) cost += 2 * this.grid.pitch;
-    }
-    return { ...way, stub, shapes, cost };
+    if (!padLevel) return along + 2 * across;
+    const { pitch, width, spacing } = padLevel.rules;
+    const reach = (padLevel === level ? across : along) + (padLevel.horizontal ? lowestPad.y1 : lowestPad.x1);
+    return along + 2 * across + (reach + spacing + width / 2 > pitch ? 2 * this.grid.pitch : 0);
   }
+}
+
+/** Draws a way's stub and shapes. */
+function wayOf(way: Access, trackAt: number, stopAt: number, width: number, turnsLast: boolean): Access {
+  const { level, x, y, vias } = way;
+  const { layer, horizontal } = level;
+  const node = horizontal ? { x: stopAt, y: trackAt } : { x: trackAt, y: stopAt };
+  const corner = horizontal !== turnsLast ? { x, y: node.y } : { x: node.x, y };
+  for (const { x0, y0, x1, y1 } of [rectBetween({ x, y }, corner), rectBetween(corner, node)])
+    if (x0 < x1 || y0 < y1) way.stub.push({ layer, x0, y0, x1, y1, width });
+  for (const via of vias) for (const shape of viaShapes(via)) way.shapes.push(moveShape(shape, x, y));
+  for (const wire of way.stub) way.shapes.push(onLayer(layer, grow(wire, width / 2)));
+  return way;
 }
 
 /** Rectangles that lie across two abutting ones, since a pin cut into slabs may hold a via only across a seam. */

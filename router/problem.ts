@@ -32,6 +32,8 @@ import { TrackGrid } from "./track-grid.js";
 interface OrientedCell {
   pins: Shape[][];
   obstructions: Shape[];
+  /** By pin, what its ways in must keep clear of. */
+  others: Shape[][];
 }
 
 /** Links between parts of a supply that the power grid left apart are this many default wires wide. */
@@ -108,6 +110,7 @@ export class RoutingProblem {
       const { wiring, rule } = design.nets[net.id];
       for (const shape of wiringShapes(wiring))
         this.addFixed(shape, net.id, technology.layers[shape.layer].kind === "routing" ? rule?.spacing : 0);
+      net.isWhole = net.style.standard && !design.analog;
       const route = earlier?.get(net.id);
       // A net with a rule needs its pins even asleep, to tell its necks.
       if (!finished?.has(net.id) && !(route?.intact && net.style.standard)) this.addTerminals(net);
@@ -147,7 +150,8 @@ export class RoutingProblem {
     for (const shape of obstructions) this.addFixed(place(shape), NO_OWNER);
     for (const [pin, shapes] of pins.entries()) {
       for (const shape of shapes)
-        this.addFixed(place(shape), instance.nets[pin] === NO_NET ? NO_OWNER : instance.nets[pin]);
+        if (shape.layer >= this.lowestLayer())
+          this.addFixed(place(shape), instance.nets[pin] === NO_NET ? NO_OWNER : instance.nets[pin]);
     }
   }
 
@@ -155,7 +159,8 @@ export class RoutingProblem {
     const instance = this.design.instances[id];
     const { master, x, y, orientation } = instance;
     if (isMacro(master)) return void this.nets[net].addTerminal(this.macroTerminal(this.nets[net], instance, pin));
-    const { pins, obstructions } = this.oriented(instance);
+    const cell = this.oriented(instance);
+    const { pins, obstructions } = cell;
     const { gateArea, diffusionArea, landings } = master.pins[pin];
     const shapes = pins[pin].map((shape) => moveShape(shape, x, y));
     if (landings) {
@@ -164,10 +169,15 @@ export class RoutingProblem {
       this.nets[net].addTerminal({ ...this.landingTerminal(this.nets[net], placed), metal, gateArea, diffusionArea });
       return;
     }
-    const ownCuts = pins[pin].filter(({ layer }) => this.design.technology.layers[layer].kind === "cut");
-    const others = [...obstructions, ...ownCuts, ...pins.filter((_, other) => other !== pin).flat()];
-    const access = this.finder.find(pins[pin], others, x, y, { kind: `${master.name} ${orientation} ${pin}` });
-    this.nets[net].addTerminal({ ...this.terminal(access, shapes), gateArea, diffusionArea });
+    const { layers } = this.design.technology;
+    cell.others[pin] ??= [
+      ...obstructions,
+      ...pins.flatMap((own, other) => own.filter(({ layer }) => other !== pin || layers[layer].kind === "cut")),
+    ].filter(({ layer }) => layer >= this.lowestLayer() - 1);
+    const access = this.finder.find(pins[pin], cell.others[pin], x, y, {
+      kind: `${master.name} ${orientation} ${pin}`,
+    });
+    this.nets[net].addTerminal(Object.assign(this.terminal(access, shapes), { gateArea, diffusionArea }));
   }
 
   private macroTerminal(net: RoutingNet, instance: Instance, pin: number): Terminal {
@@ -252,7 +262,7 @@ export class RoutingProblem {
       const turn = (shapes: Shape[]): Shape[] =>
         shapes.filter((shape) => !inRail(shape)).map((shape) => transformShape(shape, transform));
       const obstructions = turn(master.obstructions.filter(({ layer }) => layer >= this.lowestLayer()));
-      cell = { pins: master.pins.map((pin) => turn(pin.shapes)), obstructions };
+      cell = { pins: master.pins.map((pin) => turn(pin.shapes)), obstructions, others: [] };
       byOrientation.set(orientation, cell);
     }
     return cell;

@@ -123,6 +123,8 @@ export class RoutingNet {
   mirror?: { axis: Axis; image: RoutingNet };
   /** Whether its search looks at shapes, because the grid's counts do not hold for it. */
   probes: boolean;
+  /** Whether `shapes` and `pinShapes` are all the metal that its net has. */
+  isWhole = false;
   private necks?: Map<number, Rect[]>;
 
   constructor(

@@ -10,9 +10,9 @@ import { ALONG, FIXED, NODE_BYTES, type TrackGrid } from "./track-grid.js";
 
 const TILE_PITCHES = 13.6;
 /** Track length that a pin takes, in pitches, on its own level and the one above. */
-const PIN_PITCHES = [2.5, 1.2];
+const PIN_PITCHES = [5, 3];
 /** No track can be filled end to end, least of all on the levels that serve the pins. */
-const USABLE_SHARE = [0.85, 0.85, 0.9];
+const USABLE_SHARE = [0.7, 0.75, 1];
 
 export class TileGrid {
   readonly size: number;
