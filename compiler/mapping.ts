@@ -13,7 +13,7 @@ import {
   type UnplannedDesign,
 } from "../model/design.js";
 import type { Diagnostics, Span } from "../model/diagnostics.js";
-import type { Library, Master, Site, Use } from "../model/library.js";
+import type { Library, Master, MasterWithPin, Site, Use } from "../model/library.js";
 import { NameMaker, plainName } from "../model/names.js";
 import { NET_HIGH, NET_LOW, NET_UNKNOWN, type Netlist, type NetlistPort, NO_NET } from "../model/netlist.js";
 import { leastBy } from "../model/numbers.js";
@@ -169,6 +169,7 @@ class Mapper {
       const ties = new Map<number, number>();
       for (const [pin, net] of nets.entries()) {
         if (net === NO_NET || master.pins[pin].use !== "signal") continue;
+        if (net <= NET_UNKNOWN && !this.tieCellFor(net) && !isMacro(master)) ties.set(net, this.railFor(net));
         if (net <= NET_UNKNOWN && !ties.has(net)) {
           ties.set(net, this.addNet(this.names.make("tied")));
           this.tie(net, ties.get(net) as number, `${plainName(name)}.${master.pins[pin].name}`, at);
@@ -197,12 +198,22 @@ class Mapper {
     return this.ids.get(net) as number;
   }
 
+  private tieCellFor(constant: number): MasterWithPin | undefined {
+    return this.design.library.helpers[constant === NET_HIGH ? "tieHigh" : "tieLow"];
+  }
+
+  private railFor(constant: number): number {
+    this.diagnostics.note("no-tie-cell", "the library has no tie cell, so constants are wired straight to the rails");
+    return this.design.supplies[constant === NET_HIGH ? "power" : "ground"];
+  }
+
   private tie(constant: number, net: number, load: string, at: Span | undefined): void {
     const { design, diagnostics } = this;
-    const tie = design.library.helpers[constant === NET_HIGH ? "tieHigh" : "tieLow"];
+    const { buffer } = design.library.helpers;
+    const tie = this.tieCellFor(constant) ?? (buffer && { master: buffer.master, pin: buffer.output });
     if (constant === NET_UNKNOWN) diagnostics.warning("unknown-value", `${load} is given x, and is tied low`, { at });
     if (!tie) {
-      diagnostics.error("no-tie-cell", `${load} is a constant, but the library has no tie cell`, {
+      diagnostics.error("no-tie-cell", `${load} is a constant, but the library has neither a tie cell nor a buffer`, {
         at,
         hint: "its Liberty file tells which cells are ties",
       });
@@ -210,6 +221,7 @@ class Mapper {
     }
     const instance = newInstance(design, this.names.make("tie"), tie.master);
     instance.nets[tie.pin] = net;
+    if (tie.master === buffer?.master) instance.nets[buffer.input] = this.railFor(constant);
     design.instances.push(instance);
     this.added.ties++;
   }

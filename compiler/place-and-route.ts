@@ -55,7 +55,9 @@ const MOST_GROWING_ATTEMPTS = 10;
 const MOST_FIXED_ATTEMPTS = 3;
 /** Global overflow, as a share of all wires, that detailed routing is unlikely to work off. */
 const HOPELESS_OVERFLOW = 0.013;
+/** Of the room in the rows: how much the cells may take after repair, and by how much they may pass a utilisation that is given. */
 const FULLEST_REPAIRED = 0.94;
+const ALLOWED_EXCESS = 0.03;
 const DEFAULT_DECAP_SHARE = 0.5;
 
 export function placeAndRoute(options: LayoutOptions): Layout {
@@ -113,7 +115,12 @@ function attempt(
   if (stopAfter === "floorplan") return { design, outcome: layout };
 
   const mayGrow = growing && !last;
-  const placement = new Placement(design, { seed, loadLimit, mostRoomWanted: mayGrow ? 1.1 : Infinity });
+  const placement = new Placement(design, {
+    seed,
+    loadLimit,
+    twins: options.timing?.twins,
+    mostRoomWanted: mayGrow ? 1.1 : Infinity,
+  });
   let misfit = clock.time("place", (progress) => placement.spread(progress));
   const { timing } = options;
   const closure =
@@ -123,7 +130,9 @@ function attempt(
     closure.editor.added > 0 &&
     followsCells(options) &&
     !last &&
-    (closure.isCramped || closure.fullness > FULLEST_REPAIRED)
+    (closure.isCramped ||
+      closure.fullness >
+        Math.max(FULLEST_REPAIRED, (options.constraints.file.floorplan?.utilization ?? 0) + ALLOWED_EXCESS))
   )
     return {
       design,

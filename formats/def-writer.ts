@@ -62,7 +62,9 @@ export function* writeDef(design: Design): Generator<string> {
         // Among devices, pins of one name may be on different supplies.
         for (const [pin, net] of own.entries())
           if (net === id)
-            fed.add(`( ${design.analog || isMacro(master) ? defName(name) : "*"} ${master.pins[pin].name} )`);
+            fed.add(
+              `( ${design.analog || isMacro(master) || master.pins[pin].use === "signal" ? defName(name) : "*"} ${master.pins[pin].name} )`,
+            );
       }
       const connections = [...portsOf(id), ...[...fed].sort()];
       return `${defName(nets[id].name)} ${connections.join(" ")} + USE ${nets[id].use.toUpperCase()}${supplyWiring(nets[id], design)}`;

@@ -34,6 +34,7 @@ export function* writeVerilog(design: UnplannedDesign, withSupplies = false): Ge
   for (const [index, net] of innerNets.entries()) netNames[net] = spellings[declared.length + index];
 
   yield `// Written by lcomp\nmodule ${verilogIdentifier(design.name)} (\n${listOf(declarations, "  ", withSupplies)});\n`;
+  if (!withSupplies) [netNames[design.supplies.power], netNames[design.supplies.ground]] = ["1'b1", "1'b0"];
   for (const net of innerNets) yield `  wire ${netNames[net]};\n`;
   for (const [index, instance] of instances.entries()) {
     const name = spellings[declared.length + innerNets.length + index];

@@ -27,6 +27,8 @@ export interface GlobalPlacementOptions {
   from?: SpreadState;
   /** Gives the hypergraph's nets new weights. */
   reweigh?: () => void;
+  /** Deals loads out anew among nets that carry the same signal. */
+  regroup?: () => void;
 }
 
 export interface SpreadState {
@@ -51,6 +53,8 @@ const PENALTY_GROWTH = 1.03;
 /** Ports and congestion mean little until the cells have spread this far. */
 const PORTS_FROM_OVERFLOW = 0.75;
 const INFLATE_FROM_OVERFLOW = 0.2;
+const REGROUP_UNTIL_OVERFLOW = 0.25;
+const STEPS_BETWEEN_REGROUPING = 5;
 const MOST_INFLATIONS = 6;
 const MOST_INFLATION = 4;
 const STEPS_BETWEEN_UPDATES = 15;
@@ -171,6 +175,8 @@ export class GlobalPlacer {
       length = nextLength;
 
       let changed = false;
+      if (this.overflow > REGROUP_UNTIL_OVERFLOW && iteration % STEPS_BETWEEN_REGROUPING === 0)
+        this.options.regroup?.();
       if (this.overflow < PORTS_FROM_OVERFLOW && iteration % STEPS_BETWEEN_UPDATES === 0) {
         progress(`spreading cells, ${Math.round(100 * this.overflow)}% overlap`);
         movePorts();

@@ -26,13 +26,15 @@ export class Hypergraph {
   readonly netStart: Int32Array;
   readonly pinNode: Int32Array;
   readonly pinNet: Int32Array;
+  /** By pin, its index in its cell's master. */
+  readonly masterPins: number[] = [];
   readonly pinDx: Float64Array;
   readonly pinDy: Float64Array;
   /** A node's pins are nodePins[nodeStart[node]] up to nodePins[nodeStart[node + 1]]. */
   readonly nodeStart: Int32Array;
   readonly nodePins: Int32Array;
   /** By net: the design's, and its weight by the user and its size alone. */
-  private readonly sources: { net: number; weight: number }[] = [];
+  readonly sources: { net: number; weight: number }[] = [];
 
   constructor(design: Design) {
     const { instances, ports, technology } = design;
@@ -49,11 +51,13 @@ export class Hypergraph {
         const centre = centres.get(master.pins[pin]) ?? centreOf(boundsOf(master.pins[pin].shapes));
         centres.set(master.pins[pin], centre);
         nodes.push(instance);
+        this.masterPins.push(pin);
         dx.push(centre.x - master.width / 2);
         dy.push(centre.y - master.height / 2);
       }
       for (const port of pins.ports) {
         nodes.push(this.firstPort + port);
+        this.masterPins.push(-1);
         dx.push(0);
         dy.push(0);
       }
@@ -88,6 +92,25 @@ export class Hypergraph {
   reweigh(factors: Float64Array | undefined): void {
     for (const [index, { net, weight }] of this.sources.entries())
       this.netWeight[index] = weight * (factors?.[net] ?? 1);
+  }
+
+  /** Two pins change nets. */
+  exchange(a: number, b: number): void {
+    const { nodePins, nodeStart, pinNode } = this;
+    const atA = nodePins.indexOf(a, nodeStart[pinNode[a]]);
+    const atB = nodePins.indexOf(b, nodeStart[pinNode[b]]);
+    nodePins[atA] = b;
+    nodePins[atB] = a;
+    for (const list of [pinNode, this.pinDx, this.pinDy, this.masterPins]) {
+      const own = list[a];
+      list[a] = list[b];
+      list[b] = own;
+    }
+  }
+
+  halfPerimeter(net: number): number {
+    const { x0, y0, x1, y1 } = this.netBox(net);
+    return x1 - x0 + y1 - y0;
   }
 
   locate(node: number, { x, y }: Point): void {

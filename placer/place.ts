@@ -9,6 +9,7 @@ import { GlobalPlacer, type SpreadState } from "./global-placement.js";
 import { Hypergraph } from "./hypergraph.js";
 import { legalise } from "./legalise.js";
 import { PinAssigner } from "./pin-assignment.js";
+import { Regrouper, type Twins } from "./regrouping.js";
 import { SiteMap } from "./site-map.js";
 
 export interface PlaceOptions {
@@ -17,6 +18,7 @@ export interface PlaceOptions {
   loadLimit: number;
   /** Gives up after global placement if the wires want more than this many times the room that the rows have. */
   mostRoomWanted: number;
+  twins?: Twins;
 }
 
 export type Misfit =
@@ -49,13 +51,16 @@ export class Placement {
     if (instances.some(({ status, master }) => status === "placed" && !isMacro(master)))
       startBesideNeighbours(graph, movable, map);
     else if (movable.length > 0) {
+      const regrouper = this.options.twins && new Regrouper(this.design, graph, this.options.twins);
       const placer = new GlobalPlacer(this.design, map, graph, {
+        regroup: () => regrouper?.deal(),
         ...this.options,
         progress,
         random: this.random,
         movePorts: () => pins.run(),
       });
       this.spreadState = placer.run();
+      regrouper?.refine();
       if (placer.roomWanted > this.options.mostRoomWanted) return { kind: "wires", roomWanted: placer.roomWanted };
     }
     pins.run();

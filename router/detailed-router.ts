@@ -181,7 +181,8 @@ export class DetailedRouter {
   /** A patch between a half and the rest of its net is left behind when the other of the two moves. */
   private repatchHalves(nets: readonly RoutingNet[]): void {
     const { halves } = this.problem;
-    const parts = nets.filter((net) => halves.includes(net) || this.problem.partsOf(net.id).length > 1);
+    const parts =
+      halves.length === 0 ? [] : nets.filter((net) => halves.includes(net) || this.problem.partsOf(net.id).length > 1);
     for (const net of parts) this.geometry.lift(net);
     for (const net of parts) this.geometry.lay(net);
   }
@@ -386,7 +387,7 @@ export class DetailedRouter {
       const pins = antennas.flatMap(({ gates }) => this.options.addDiode(net.id, centreOf(gates[0].box)) ?? []);
       for (const pin of pins) {
         this.problem.addCellShapes(design.instances[pin.instance]);
-        this.problem.addCellTerminal(net.id, pin);
+        this.problem.addCellTerminal(net, pin);
       }
       // Jumps would only part the gates from their diode.
       net.moats.length = 0;

@@ -9,13 +9,14 @@ import {
   matchedAreas,
   type NetPins,
   type NetRule,
+  outlineOf,
   pinShapesOf,
   pinsByNet,
   railsOf,
   transformOf,
   wiringShapes,
 } from "../model/design.js";
-import { boundsOf, contains, grow, moveShape, type Shape, transformShape } from "../model/geometry.js";
+import { boundsOf, contains, grow, moveShape, onLayer, type Shape, transformShape } from "../model/geometry.js";
 import type { Master } from "../model/library.js";
 import { stubsOf } from "../model/macros.js";
 import { NO_NET } from "../model/netlist.js";
@@ -38,6 +39,8 @@ interface OrientedCell {
 
 /** Links between parts of a supply that the power grid left apart are this many default wires wide. */
 const SUPPLY_LINK_WIDTHS = 3;
+/** In square micrometres: a rail has more than any antenna rule asks for. */
+const RAIL_DIFFUSION = 1000;
 
 /** The layers that the grid needs: all that nets may use, and those that lead to their pins. */
 export function gridLayers({ technology, routingLayers, nets, ports, instances }: Design): number[] {
@@ -75,6 +78,8 @@ export class RoutingProblem {
   readonly nets: RoutingNet[];
   /** Of symmetric nets; see mirrored-nets.ts. */
   readonly halves: RoutingNet[] = [];
+  /** Parts of the supplies that each join one cell's input to its own rail. */
+  readonly ties: RoutingNet[] = [];
   private readonly finder: AccessFinder;
   private readonly cells = new Map<Master, Map<string, OrientedCell>>();
 
@@ -111,12 +116,15 @@ export class RoutingProblem {
       for (const shape of wiringShapes(wiring))
         this.addFixed(shape, net.id, technology.layers[shape.layer].kind === "routing" ? rule?.spacing : 0);
       net.isWhole = net.style.standard && !design.analog;
-      const route = earlier?.get(net.id);
+      const hasTies =
+        !routed && !design.analog && design.nets[net.id].use !== "signal" && this.pins[net.id].cells.length > 0;
+      const route = hasTies ? undefined : earlier?.get(net.id);
       // A net with a rule needs its pins even asleep, to tell its necks.
       if (!finished?.has(net.id) && !(route?.intact && net.style.standard)) this.addTerminals(net);
       if (route?.intact) holdAsleep(net, route.wiring, this.grid, this.occupancy, technology);
       else if (net.style.standard) net.outdated = route?.wiring;
     }
+    if (!routed && !design.analog) this.addTies();
     if (design.analog) this.chargeForMatchedDevices();
     if (design.analog && !routed)
       this.halves = splitOffHalves(design.analog.symmetries, this.nets, (net, landings) =>
@@ -128,11 +136,11 @@ export class RoutingProblem {
     const { design } = this;
     const { routed } = this.options;
     const pins = this.pins[net.id];
-    const cells = routed ? [] : pins.cells;
+    const cells = routed || (!design.analog && design.nets[net.id].use !== "signal") ? [] : pins.cells;
     const groups =
       this.supplyIslands.get(net.id) ?? (routed ? [] : pins.ports.map((port) => design.ports[port].shapes));
     if (cells.length + groups.length < 2) return;
-    for (const pin of cells) this.addCellTerminal(net.id, pin);
+    for (const pin of cells) this.addCellTerminal(net, pin);
     for (const shapes of groups) {
       if (design.analog || routed) net.addTerminal({ ...this.landingTerminal(net, shapes), isPort: !routed });
       else net.addTerminal(this.terminal(this.finder.find(shapes, [], 0, 0, { widths: net.style.widths }), shapes));
@@ -141,7 +149,8 @@ export class RoutingProblem {
 
   /** The nets to route that draw a design's net. */
   partsOf(id: number): RoutingNet[] {
-    return [this.nets[id], ...this.halves.filter((half) => half.id === id || half.mirror?.image.id === id)];
+    const ties = this.design.nets[id].use === "signal" ? [] : this.ties.filter((tie) => tie.id === id);
+    return [this.nets[id], ...this.halves.filter((half) => half.id === id || half.mirror?.image.id === id), ...ties];
   }
 
   addCellShapes(instance: Instance): void {
@@ -155,10 +164,10 @@ export class RoutingProblem {
     }
   }
 
-  addCellTerminal(net: number, { instance: id, pin }: CellPin): void {
+  addCellTerminal(net: RoutingNet, { instance: id, pin }: CellPin): void {
     const instance = this.design.instances[id];
     const { master, x, y, orientation } = instance;
-    if (isMacro(master)) return void this.nets[net].addTerminal(this.macroTerminal(this.nets[net], instance, pin));
+    if (isMacro(master)) return void net.addTerminal(this.macroTerminal(net, instance, pin));
     const cell = this.oriented(instance);
     const { pins, obstructions } = cell;
     const { gateArea, diffusionArea, landings } = master.pins[pin];
@@ -166,7 +175,7 @@ export class RoutingProblem {
     if (landings) {
       const placed = landings.map((shape) => transformShape(shape, transformOf(instance)));
       const metal = withoutInner(shapes);
-      this.nets[net].addTerminal({ ...this.landingTerminal(this.nets[net], placed), metal, gateArea, diffusionArea });
+      net.addTerminal({ ...this.landingTerminal(net, placed), metal, gateArea, diffusionArea });
       return;
     }
     const { layers } = this.design.technology;
@@ -177,7 +186,26 @@ export class RoutingProblem {
     const access = this.finder.find(pins[pin], cell.others[pin], x, y, {
       kind: `${master.name} ${orientation} ${pin}`,
     });
-    this.nets[net].addTerminal(Object.assign(this.terminal(access, shapes), { gateArea, diffusionArea }));
+    net.addTerminal(Object.assign(this.terminal(access, shapes), { gateArea, diffusionArea }));
+  }
+
+  private addTies(): void {
+    const { design, occupancy } = this;
+    const style = wireStyle(design, this.grid, undefined);
+    for (const [use, id] of Object.entries(design.supplies)) {
+      for (const pin of this.pins[id].cells) {
+        const [tie, instance] = [new RoutingNet(id, style), design.instances[pin.instance]];
+        const rails = railsOf(instance.master, design.technology).flatMap((rail) =>
+          rail.use === use ? transformShape(rail, transformOf(instance)) : [],
+        );
+        this.addCellTerminal(tie, pin);
+        const access = this.finder.find(rails, [], 0, 0, { widths: style.widths });
+        tie.addTerminal({ ...this.terminal(access, rails), metal: [], diffusionArea: RAIL_DIFFUSION });
+        const count = occupancy.near(onLayer(rails[0].layer, outlineOf(instance)), 0);
+        for (const shape of occupancy.found.slice(0, count)) if (shape.net === id) tie.pinShapes.push(shape);
+        this.ties.push(tie);
+      }
+    }
   }
 
   private macroTerminal(net: RoutingNet, instance: Instance, pin: number): Terminal {

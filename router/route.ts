@@ -24,7 +24,7 @@ export class Router {
     const whole = nets
       .filter((net) => net.asleep || net.terminals.length > 0 || net.pinShapes.length > 0)
       .sort((a, b) => Number(a.style.standard) - Number(b.style.standard) || spans[a.id] - spans[b.id]);
-    this.order = [...this.problem.halves, ...whole];
+    this.order = [...this.problem.halves, ...this.problem.ties, ...whole];
   }
 
   routeGlobally(progress: Progress): CongestionMap {

@@ -53,7 +53,13 @@ export interface Replayed {
 }
 
 /** Also tells `earlier` the names of the nets that it adds. */
-export function replayRepairs(design: Design, present: PartList, earlier: Earlier, cells: RepairCells): Replayed {
+export function replayRepairs(
+  design: Design,
+  present: PartList,
+  earlier: Earlier,
+  cells: RepairCells,
+  twins: number[][],
+): Replayed {
   const { instances, nets, ports, library } = design;
   const { lock, match } = earlier;
   const { buffers, sizes, loads } = lock.repairs as LockedRepairs;
@@ -71,14 +77,27 @@ export function replayRepairs(design: Design, present: PartList, earlier: Earlie
     nets.flatMap(({ name }, id) => (match.nets.has(name) ? [[match.nets.get(name) as string, id] as const] : [])),
   );
   const branches = new Map(loads.map(([was, pin, net]) => [`${was} ${pin}`, net]));
+  const trees = groupBy(buffers, (buffer) => rootOf(buffer.nets[0]));
+  const ownOf = (root: string): string | undefined =>
+    [root, ...(trees.get(root) ?? []).map((buffer) => buffer.nets[1])].find((net) => ids.has(net));
+  /** By part and pin, the earlier netlist's net that it hung under, where placement had given it to a twin. */
+  const dealt = new Map<string, string>();
+  const families = new Map(twins.flatMap((family) => family.map((net) => [net, family])));
+  for (const [was, name, net] of loads) {
+    const [instance, own] = [instances[heirs.get(was) ?? -1], ownOf(rootOf(net)) ?? ""];
+    const pin = instance?.master.pins.findIndex((each) => each.name === name);
+    if (!instance || !families.get(instance.nets[pin])?.includes(ids.get(own) as number)) continue;
+    instance.nets[pin] = ids.get(own) as number;
+    dealt.set(`${was} ${name}`, own);
+  }
   const pins = pinsByNet(design);
   const usable = new Set([...cells.buffers, ...cells.clockBuffers, ...cells.delays].map(({ name }) => name));
   /** By earlier net: the netlist's net that it is a part of, and the pins that it gets. */
   const kept = new Map<string, { source: number; pins: CellPin[] }>();
   const strays: { pin: CellPin; tree: string[] }[] = [];
-  for (const [root, members] of groupBy(buffers, (buffer) => rootOf(buffer.nets[0]))) {
+  for (const [root, members] of trees) {
     const tree = [root, ...members.map((buffer) => buffer.nets[1])];
-    const own = tree.find((net) => ids.has(net));
+    const own = ownOf(root);
     const source = ids.get(own ?? "");
     if (own === undefined || source === undefined || members.some(({ type }) => !usable.has(type))) continue;
     if (own !== root && !pins[source].ports.some((port) => ports[port].direction === "output")) continue;
@@ -91,7 +110,10 @@ export function replayRepairs(design: Design, present: PartList, earlier: Earlie
     for (const pin of pins[source].cells) {
       const { name, direction } = instances[pin.instance].master.pins[pin.pin];
       const was = lock.parts[match.parts[pin.instance]];
-      const stays = direction === "input" && was?.nets[lock.types[was.type].pins.indexOf(name)] === own;
+      const stays =
+        direction === "input" &&
+        (dealt.get(`${match.parts[pin.instance]} ${name}`) ?? was?.nets[lock.types[was.type].pins.indexOf(name)]) ===
+          own;
       keep(stays ? (branches.get(`${match.parts[pin.instance]} ${name}`) ?? own) : root).push(pin);
       if (!stays && direction === "input") strays.push({ pin, tree });
     }

@@ -37,7 +37,7 @@ export function updateCells(options: LayoutOptions, parts: PartList, earlier: Ea
   const { design, supplyIslands, violations, halo } = planned;
   if (!sameRect(design.floorplan.die, fromBox(lock.die)) || violations.length > 0) return "the floorplan has changed";
   const misfit = clock.time("place", () => {
-    const replayed = timing?.cells && replayRepairs(design, parts, earlier, timing.cells);
+    const replayed = timing?.cells && replayRepairs(design, parts, earlier, timing.cells, timing.twins?.nets ?? []);
     const places = [...match.parts.entries()].flatMap(([id, was]) =>
       was >= 0 ? [[id, lock.parts[was]] as const] : [],
     );

@@ -242,6 +242,8 @@ export class TimingGraph {
         waiting.add(cell);
       }
     };
+    for (const [value, net] of [this.design.supplies.ground, this.design.supplies.power].entries())
+      for (const pin of this.nets[net].loads) fix(pin, value);
     for (const [key, value] of given) for (const pin of this.pinsOf(key)) fix(pin, value);
     for (const { pins, timing, instance } of this.cells)
       for (const pin of pins) {

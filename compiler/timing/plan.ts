@@ -5,12 +5,14 @@ import { isMacro } from "../../model/design.js";
 import { listSome } from "../../model/diagnostics.js";
 import { plainName } from "../../model/names.js";
 import { type WireValues, wireValuesOf } from "../../model/parasitics.js";
-import type { TimingIntent } from "../../model/timing-intent.js";
+import { cellKey, type TimingIntent } from "../../model/timing-intent.js";
+import type { Twins } from "../../placer/regrouping.js";
 import type { Constraints } from "../constraints.js";
 import { loadRuleDeck } from "../library.js";
 import type { MappedDesign } from "../mapping.js";
 import { removeClockBuffers } from "../repair/old-trees.js";
 import { RepairCells } from "../repair/repair-cells.js";
+import { findTwinNets } from "../repair/twin-nets.js";
 import { cellTimingOf } from "./cell-timing.js";
 import { readIntent } from "./intent.js";
 import { type WireRates, wireRatesOf } from "./wires.js";
@@ -24,6 +26,7 @@ export interface TimingPlan {
   values?: WireValues;
   /** Without them, the netlist stays as it is. */
   cells?: RepairCells;
+  twins?: Twins;
 }
 
 export interface TimingOptions {
@@ -97,5 +100,10 @@ export function planTiming(
     diagnostics.note("clock-buffers", `clock buffers of the netlist that make way for new trees: ${removed}`, {
       hint: "to keep them, use set_dont_touch or --keep-netlist",
     });
-  return { ...plan, cells };
+  const isFree = (instance: number, pin: number): boolean => {
+    const { master, name } = design.instances[instance];
+    return master.model !== undefined && master.pins[pin].direction === "input" && !kept.has(cellKey(name));
+  };
+  const kept = new Set(untouched);
+  return { ...plan, cells, twins: { nets: findTwinNets(design, cells, new Set(named)), isFree } };
 }
