@@ -13,7 +13,7 @@ import { type FloorplanInputs, followsCells, isFreeToGrow, planFloor } from "./f
 import { beforeRouting, type Making } from "./regeneration/capture.js";
 import { partsOfDesign } from "./regeneration/parts.js";
 import { timeAndMend } from "./repair/mend.js";
-import { expectedGrowth, repairPlacement } from "./repair/timed-placement.js";
+import { expectedGrowth, placeForTiming } from "./repair/timed-placement.js";
 import type { StageClock } from "./stage-clock.js";
 import type { TimingPlan } from "./timing/plan.js";
 import type { RoutedTiming } from "./timing/routed-timing.js";
@@ -55,9 +55,6 @@ const MOST_GROWING_ATTEMPTS = 10;
 const MOST_FIXED_ATTEMPTS = 3;
 /** Global overflow, as a share of all wires, that detailed routing is unlikely to work off. */
 const HOPELESS_OVERFLOW = 0.013;
-/** Of the room in the rows: how much the cells may take after repair, and by how much they may pass a utilisation that is given. */
-const FULLEST_REPAIRED = 0.94;
-const ALLOWED_EXCESS = 0.03;
 const DEFAULT_DECAP_SHARE = 0.5;
 
 export function placeAndRoute(options: LayoutOptions): Layout {
@@ -121,26 +118,11 @@ function attempt(
     twins: options.timing?.twins,
     mostRoomWanted: mayGrow ? 1.1 : Infinity,
   });
-  let misfit = clock.time("place", (progress) => placement.spread(progress));
-  const { timing } = options;
-  const closure =
-    !misfit && timing?.cells ? repairPlacement(design, placement, timing, timing.cells, clock) : undefined;
-  if (
-    closure &&
-    closure.editor.added > 0 &&
-    followsCells(options) &&
-    !last &&
-    (closure.isCramped ||
-      closure.fullness >
-        Math.max(FULLEST_REPAIRED, (options.constraints.file.floorplan?.utilization ?? 0) + ALLOWED_EXCESS))
-  )
-    return {
-      design,
-      outcome: { reason: "timing repair needs more room", isOutgrown: true, growth: closure.isCramped ? 1.1 : 1.01 },
-    };
-  misfit ??= clock.time("place", (progress) =>
-    placement.settle(progress, closure?.isCritical ? closure.netWeights(false) : undefined),
-  );
+  const misfit = options.timing?.cells
+    ? placeForTiming(design, placement, options, followsCells(options) && !last)
+    : clock.time("place", (progress) => placement.spread(progress) ?? placement.settle(progress));
+  if (misfit?.kind === "repair")
+    return { design, outcome: { reason: "timing repair needs more room", isOutgrown: true, growth: misfit.growth } };
   if (misfit?.kind === "wires")
     return {
       design,

@@ -3,7 +3,16 @@
  * programming; the others by least-cost assignment to the slots that remain.
  */
 import { type Design, type PinGroup, type Side, wiringShapes } from "../model/design.js";
-import { centreOf, grow, manhattanDistance, onLayer, type Point, type Rect, type Shape } from "../model/geometry.js";
+import {
+  centreOf,
+  contains,
+  grow,
+  manhattanDistance,
+  onLayer,
+  type Point,
+  type Rect,
+  type Shape,
+} from "../model/geometry.js";
 import { leastBy, sumOf } from "../model/numbers.js";
 import { assign } from "./assignment.js";
 import type { Hypergraph } from "./hypergraph.js";
@@ -18,6 +27,9 @@ interface Want {
   weight: number;
 }
 
+/** No pin reaches further into the die. */
+const EDGE_PITCHES = 4;
+
 export class PinAssigner {
   private readonly fixedShapes: Shape[];
   private readonly groups: PinGroup[];
@@ -28,7 +40,8 @@ export class PinAssigner {
     private readonly graph: Hypergraph,
   ) {
     const { ports, nets, floorplan } = design;
-    const drawn = nets.flatMap((net) => wiringShapes(net.wiring));
+    const inner = grow(floorplan.die, -EDGE_PITCHES * Math.max(...design.technology.layers.map(({ pitch }) => pitch)));
+    const drawn = nets.flatMap((net) => wiringShapes(net.wiring)).filter((shape) => !contains(inner, shape));
     this.fixedShapes = [
       ...ports.flatMap((port) => (port.fixed ? port.shapes : [])),
       ...floorplan.routingBlockages,
@@ -153,7 +166,10 @@ export class PinAssigner {
     const centres = slots.map((slot) => centreOf(slot.shape));
     const wants = free.map((port) => this.wantOf(port));
     if (wants.length * slots.length <= LARGEST_EXACT_ASSIGNMENT) {
-      const chosen = assign(wants.length, slots.length, (item, slot) => costAt(wants[item], centres[slot]));
+      const costs = new Float64Array(wants.length * slots.length);
+      for (const [item, want] of wants.entries())
+        for (let slot = 0; slot < slots.length; slot++) costs[item * slots.length + slot] = costAt(want, centres[slot]);
+      const chosen = assign(wants.length, slots.length, (item, slot) => costs[item * slots.length + slot]);
       for (const [item, { port }] of wants.entries()) this.put(port, slots[chosen[item]].shape);
       return true;
     }

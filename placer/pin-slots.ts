@@ -1,6 +1,6 @@
 /** Where a port's pin may go on the die's edge, and the shape that it has there. */
 import { type Design, type PinGroup, type Side, trackPositions, type UnplannedDesign } from "../model/design.js";
-import { closerThan, type Shape } from "../model/geometry.js";
+import { closerThan, grow, type Shape } from "../model/geometry.js";
 import { ceilTo, sumOf } from "../model/numbers.js";
 import { routingLayersOf, spacingFor } from "../model/technology.js";
 
@@ -77,7 +77,10 @@ export function slotsOn(
     Math.max(depth, 2 * Math.max(...pinLayers(design).map((other) => technology.layers[other].pitch))) +
     rules.spacing +
     width / 2;
-  const nearby = obstacles.filter((obstacle) => obstacle.layer === layer);
+  const inner = grow(die, -depth - rules.pitch);
+  const reaches = ({ x0, y0, x1, y1 }: Shape): boolean =>
+    ({ left: x0 < inner.x0, right: x1 > inner.x1, bottom: y0 < inner.y0, top: y1 > inner.y1 })[side];
+  const nearby = obstacles.filter((obstacle) => obstacle.layer === layer && reaches(obstacle));
   return trackPositions(design, inward ?? layer)
     .filter((along) => along >= low + corner && along <= high - corner)
     .map((along): Slot => {

@@ -69,26 +69,28 @@ export class Placement {
   }
 
   /** With `reweigh`, the cells come loose enough to follow the weights that it gives for their places as they go. */
-  spreadAgain(weights: Float64Array | undefined, reweigh?: () => Float64Array): void {
+  spreadAgain(weights: Float64Array | undefined, reweigh?: () => Float64Array): Misfit | undefined {
     const { map, graph, pins, movable, misfits } = this.survey(weights);
-    if (!this.spreadState || misfits.some(({ needed, available }) => needed > available)) return;
+    if (!this.spreadState || misfits.some(({ needed, available }) => needed > available)) return undefined;
     const update = (): void => {
       this.record(graph, movable);
       graph.reweigh(reweigh?.());
     };
     const options = {
       ...this.options,
-      mostRoomWanted: Infinity,
+      mostRoomWanted: reweigh ? this.options.mostRoomWanted : Infinity,
       progress: (): void => {},
       random: this.random,
       movePorts: () => pins.run(),
     };
-    this.spreadState = new GlobalPlacer(this.design, map, graph, {
+    const placer = new GlobalPlacer(this.design, map, graph, {
       ...options,
       from: this.spreadState,
       reweigh: reweigh && update,
-    }).run();
+    });
+    this.spreadState = placer.run();
     this.record(graph, movable);
+    return placer.roomWanted > options.mostRoomWanted ? { kind: "wires", roomWanted: placer.roomWanted } : undefined;
   }
 
   /** Puts the cells into the rows, and refines that. */

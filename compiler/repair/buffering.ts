@@ -25,13 +25,13 @@ interface Cut {
 }
 
 /** A buffer stays for good, so it must gain its area this many times over. */
-const LEAST_RETURN = 2;
+const LEAST_RETURN = 4;
 const MOST_STRAIN = 0.5;
 
 export function bufferNet(editor: Editor, weights: Weights, net: TimedNet): void {
   const { buffers } = editor.cells;
-  const price = weights.priceOfLoad(net);
-  if (net.isClock || buffers.length === 0 || price * net.load[0] < 2 * LEAST_RETURN * areaOfCell(buffers[0])) return;
+  const { price } = net;
+  if (net.isClock || buffers.length === 0 || price * net.load[0] < LEAST_RETURN * areaOfCell(buffers[0])) return;
   const movable = new Set(editor.movableLoads(net));
   if (movable.size === 0) return;
   const wire = estimateWire(net, editor.timer.graph, editor.timer.rates);

@@ -23,8 +23,8 @@ export const EXTRACTED = { setup: 0.006, holdFrom: 0.05, hold: 0.25, limit: 0.97
 const FULL_FOR_SETUP = 0.92;
 const FULL_FOR_HOLD = 0.98;
 const MOST_SETUP_GROWTH = 0.3;
-const MOST_ROUNDS = 40;
-const PATIENCE = 6;
+const MOST_ROUNDS = 25;
+const PATIENCE = 4;
 /** A row's height of wire is worth this share of the smallest buffer's area. */
 const WIRE_WORTH = 0.07;
 const MOST_NET_WEIGHT = 8;
@@ -95,17 +95,18 @@ export class Closure {
     repairHold(this.editor, holdFrom * this.unit.delay, hold * this.unit.delay, () => this.fullness < FULL_FOR_HOLD);
   }
 
-  /** Sizes and buffers until the worst slack is `goal`, or stops getting better. */
-  repairSetup(goal = 0, mostRounds = MOST_ROUNDS): void {
+  /** Sizes and buffers until the worst slack is `goal`, or stops getting better. Unless it `isFinal`, any round may be the last. */
+  repairSetup(goal = 0, mostRounds = MOST_ROUNDS, isFinal = true): void {
     const { weights, editor, timer, unit } = this;
     const aim = (period: number): number => goal + this.margins.setup * period;
     if (!timer.clocks.some(({ isFound }) => !isFound) && timer.intent.exceptions.length === 0) return;
     const mayGrow = (): boolean => this.fullness < FULL_FOR_SETUP && editor.added < MOST_SETUP_GROWTH * this.area;
+    timer.setupOnly = true;
     const best = { worst: -Infinity, round: 0 };
     for (let round = 1; ; round++) {
       weights.update(aim);
       this.progress(`setup, slack ${weights.worst.toFixed(3)} ns`);
-      const tolerance = 0.002 * weights.period;
+      const tolerance = 0.003 * weights.period;
       if (weights.worst > best.worst + tolerance) best.round = round;
       best.worst = Math.max(best.worst, weights.worst);
       // The slack swings from round to round, so it ends on a good one.
@@ -113,7 +114,7 @@ export class Closure {
       if (
         weights.worst >= aim(weights.period) - tolerance ||
         (isLate && weights.worst > best.worst - 2 * tolerance * (round - best.round - PATIENCE + 1)) ||
-        round > mostRounds + PATIENCE
+        round > mostRounds + (isFinal ? PATIENCE : 0)
       )
         break;
       for (const net of timer.graph.order()) {
@@ -127,10 +128,13 @@ export class Closure {
             cell.pins.some((pin) => (pin.net?.weight ?? 0) * unit.delay > unit.area));
         if (!isUrgent && !isOfUse) continue;
         timer.update(net.level);
+        const edits = editor.edits;
         if (cell && first) sizeCell(editor, weights, cell, first, 0.1 * unit.area, mayGrow());
+        if (editor.edits > edits) net.price = weights.priceOfLoad(net);
         if (isUrgent && mayGrow()) bufferNet(editor, weights, net);
       }
     }
+    timer.setupOnly = !isFinal;
     this.isCramped = weights.worst < goal && this.fullness >= FULL_FOR_SETUP;
   }
 
@@ -143,7 +147,7 @@ export class Closure {
     }
     const worth = (WIRE_WORTH * this.unit.area) / editor.design.floorplan.site.height;
     return Float64Array.from(timer.graph.nets, (net) =>
-      Math.min(MOST_NET_WEIGHT, 1 + Math.sqrt((weights.priceOfLoad(net) * timer.rates.capacitance) / worth)),
+      Math.min(MOST_NET_WEIGHT, 1 + Math.sqrt((net.price * timer.rates.capacitance) / worth)),
     );
   }
 }

@@ -13,8 +13,10 @@ import { IDEAL_SLEW } from "../timing/delays.js";
 export const areaOfCell = ({ width, height }: Master): number => width * height;
 export const isBuffer = (master: Master): boolean =>
   logicOf(master)?.table.join("") === "01" && cellTimingOf(master).arcs.length > 0;
-export const inputLoadOf = (buffer: Master): number =>
-  Math.max(...cellTimingOf(buffer).pins.flatMap((pin) => (pin.isOutput ? [] : pin.capacitance)));
+export function inputLoadOf(buffer: Master): number {
+  const [first, second] = cellTimingOf(buffer).pins;
+  return (first.isOutput ? second : first).capacitance[0];
+}
 export const delayOf = (master: Master, load: number, slew = IDEAL_SLEW): number =>
   worstOf(cellTimingOf(master), "delay", slew, load);
 
@@ -38,6 +40,7 @@ export class RepairCells {
   readonly delays: Master[];
   private readonly families: Map<string, Master[]>;
   private readonly isAvoided: (master: Master) => boolean;
+  private readonly sizes = [new Map<Master, Master[]>(), new Map<Master, Master[]>()];
   private readonly plain: Set<Master>;
 
   constructor(
@@ -86,6 +89,12 @@ export class RepairCells {
 
   /** What may take a cell's place, itself included. */
   sizesOf(master: Master, isClock: boolean): Master[] {
+    const known = this.sizes[Number(isClock)];
+    if (!known.has(master)) known.set(master, this.findSizes(master, isClock));
+    return known.get(master) as Master[];
+  }
+
+  private findSizes(master: Master, isClock: boolean): Master[] {
     const pinsOf = (each: Master): string => `${cellTimingOf(each).pins.map(({ name }) => name)}`;
     const others = this.isPlainBuffer(master)
       ? (isClock ? this.clockBuffers : this.buffers).filter((other) => pinsOf(other) === pinsOf(master))

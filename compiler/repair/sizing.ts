@@ -25,7 +25,7 @@ export function sizeCell(
   if (outputs.some(({ net }) => net?.isClock)) return;
   const sizes = editor.sizesOf(instance, false);
   if (sizes.length < 2) return;
-  const prices = pins.map((pin) => (pin.net && !outputs.includes(pin) ? weights.priceOfLoad(pin.net) : 0));
+  const prices = pins.map((pin) => (pin.net && !outputs.includes(pin) ? pin.net.price : 0));
   const judge = (master: Master): { cost: number; strain: number } => {
     const own = cellTimingOf(master);
     let cost = Math.max(areaOfCell(master), areaOfCell(first));

@@ -2,9 +2,9 @@
 import type { Design } from "../../model/design.js";
 import { sumOf } from "../../model/numbers.js";
 import { logicArea } from "../../placer/floorplan.js";
-import type { Placement } from "../../placer/place.js";
+import type { Misfit, Placement } from "../../placer/place.js";
 import { SiteMap } from "../../placer/site-map.js";
-import type { StageClock } from "../stage-clock.js";
+import type { LayoutOptions } from "../place-and-route.js";
 import { cellTimingOf } from "../timing/cell-timing.js";
 import type { TimingPlan } from "../timing/plan.js";
 import { Closure } from "./closure.js";
@@ -15,6 +15,11 @@ const SMALL_GROWTH = 0.01;
 /** Registers to the area of the smallest buffer, in a typical tree. */
 const REGISTERS_PER_BUFFER = 5;
 const TYPICAL_SETUP_GROWTH = 0.04;
+/** Of the room in the rows: how much the cells may take after repair, and by how much they may pass a utilisation that is given. */
+const FULLEST = 0.94;
+const ALLOWED_EXCESS = 0.03;
+/** Enough to tell placement which nets matter. */
+const FIRST_ROUNDS = 7;
 
 /** The factor by which repair is likely to enlarge the cells. */
 export function expectedGrowth(design: Parameters<typeof logicArea>[0], plan: TimingPlan | undefined): number {
@@ -36,39 +41,42 @@ export function roomIn(design: Design): { free: number; whole: number } {
   return { whole, free: whole - taken };
 }
 
-export function repairPlacement(
+/** `mayEnlarge` tells whether a larger die is to be had, if repair fills this one. */
+export function placeForTiming(
   design: Design,
   placement: Placement,
-  plan: TimingPlan,
-  cells: RepairCells,
-  clock: StageClock,
-): Closure {
-  let spread = 0;
-  const spreadAgain = (closure: Closure, melt: boolean): void => {
-    if (!melt && closure.editor.added - spread < SMALL_GROWTH * logicArea(design)) return;
-    spread = closure.editor.added;
-    if (closure.fullness > 1) return;
-    clock.time("place", () =>
-      placement.spreadAgain(
-        closure.isCritical ? closure.netWeights(false) : undefined,
-        melt ? () => closure.netWeights(true) : undefined,
-      ),
-    );
-    closure.cellsHaveMoved();
-  };
+  { timing, clock, constraints }: LayoutOptions,
+  mayEnlarge: boolean,
+): Misfit | { kind: "repair"; growth: number } | undefined {
+  const plan = timing as TimingPlan;
+  const first = clock.time("place", (progress) => placement.spread(progress));
+  if (first) return first;
   const closure = clock.time("repair", (progress) => {
-    const started = new Closure(design, plan, cells, roomIn(design), progress);
+    const started = new Closure(design, plan, plan.cells as RepairCells, roomIn(design), progress);
     started.repairOverloads();
-    started.repairSetup(0, 12);
+    started.repairSetup(0, FIRST_ROUNDS, false);
     return started;
   });
-  if (closure.isCritical) spreadAgain(closure, true);
+  const { editor } = closure;
+  const weights = (): Float64Array | undefined => (closure.isCritical ? closure.netWeights(false) : undefined);
+  let spread = 0;
+  if (closure.isCritical) {
+    const crowded = clock.time("place", () => placement.spreadAgain(weights(), () => closure.netWeights(true)));
+    if (crowded) return crowded;
+    closure.cellsHaveMoved();
+    spread = editor.added;
+  }
   clock.time("repair", () => {
     closure.buildClockTrees();
     closure.repairOverloads();
     closure.repairSetup();
     closure.repairHold();
   });
-  spreadAgain(closure, false);
-  return closure;
+  const fullest = Math.max(FULLEST, (constraints.file.floorplan?.utilization ?? 0) + ALLOWED_EXCESS);
+  if (mayEnlarge && editor.added > 0 && (closure.isCramped || closure.fullness > fullest))
+    return { kind: "repair", growth: closure.isCramped ? 1.1 : 1.01 };
+  return clock.time("place", (progress) => {
+    if (editor.added - spread > SMALL_GROWTH * logicArea(design)) placement.spreadAgain(weights());
+    return placement.settle(progress, weights());
+  });
 }

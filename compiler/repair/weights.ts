@@ -14,9 +14,10 @@ export const SLEW_EFFECT = 0.25;
 const STEP = 0.6;
 /** Slacks this share of the period apart count as different. */
 const SCALE = 0.03;
+const NEGLIGIBLE = 1e-3;
 const MEMORY = 0.8;
 /** At most, a hundredth of the period is worth so many hundredths of the area. */
-const MOST_AREA_PER_TIME = 6;
+const MOST_AREA_PER_TIME = 3;
 
 export class Weights {
   /** The worst slack, and the sum of those that are negative, at the last update. */
@@ -72,6 +73,7 @@ export class Weights {
         arc.share /= sum;
         if (arc.model.kind === "gate") arc.from.weight += arc.share * net.weight;
       }
+      net.price = this.priceOfLoad(net);
     }
   }
 
@@ -83,7 +85,7 @@ export class Weights {
 
   /** What one more picofarad on the net costs. */
   priceOfLoad(net: TimedNet): number {
-    if (net.weight === 0) return 0;
+    if (net.weight < NEGLIGIBLE * this.unit) return 0;
     const shares = this.edgeSharesOf(net);
     let price = 0;
     for (const driver of net.drivers) {

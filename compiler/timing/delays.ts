@@ -23,6 +23,7 @@ export class DelayCalculator {
   readonly outside = new Map<TimedPin, OutsideDriver>();
   /** Whether clocks arrive everywhere at once. */
   isIdeal = false;
+  isSetupOnly = false;
 
   constructor(private readonly derating: number[]) {}
 
@@ -51,7 +52,7 @@ export class DelayCalculator {
     for (let at = 0; at < 8; at++) delay[at] = NaN;
     for (const transition of model.transitions) {
       const load = net.load[transition.to];
-      for (let corner = EARLY; corner <= LATE; corner++) {
+      for (let corner = this.isSetupOnly && !net.isClock ? LATE : EARLY; corner <= LATE; corner++) {
         const given = from.slew[2 * corner + transition.from];
         const tabled = transition.slew ? lookUp(transition.slew, given, load) : 0;
         const effective = effectiveLoad(net, transition.to, tabled);

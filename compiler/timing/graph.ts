@@ -38,8 +38,9 @@ export class TimedNet {
   arrivals: Arrival[] = [];
   /** For setup, by edge. */
   readonly slack = [Infinity, Infinity];
-  /** What a nanosecond here is worth to repair, in cell area. */
+  /** What a nanosecond here is worth to repair, in cell area, and what a picofarad costs. */
   weight = 0;
+  price = 0;
 
   constructor(readonly id: number) {}
 }

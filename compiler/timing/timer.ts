@@ -31,6 +31,8 @@ export class Timer {
   private readonly inputDelays: Map<string, PortDelay[]>;
   private readonly latches: Map<TimedPin, Endpoint>;
   private readonly launched = new Map<number | TimedPin, Tag[]>();
+  /** Of the net in hand, as they were. */
+  private readonly slews = [0, 0, 0, 0];
   private readonly queue = new MinHeap();
   private readonly waiting = new Set<TimedNet>();
   private readonly unreduced = new Set<TimedNet>();
@@ -67,6 +69,12 @@ export class Timer {
   set idealClocks(isIdeal: boolean) {
     this.delays.isIdeal = isIdeal;
     for (const net of this.graph.nets) if (net.isClock) this.enqueue(net);
+  }
+
+  /** While it holds, data has no early arrivals. */
+  set setupOnly(isSetupOnly: boolean) {
+    if (this.delays.isSetupOnly && !isSetupOnly) for (const net of this.graph.nets) this.enqueue(net);
+    this.delays.isSetupOnly = isSetupOnly;
   }
 
   /** After cells have moved. */
@@ -152,7 +160,9 @@ export class Timer {
       net.wire ??= estimateWire(net, this.graph, this.rates);
       reduceWire(net, net.wire);
     }
-    const [slews, before] = [[...net.slew], net.arrivals];
+    const { slews } = this;
+    const before = net.arrivals;
+    for (let slot = 0; slot < 4; slot++) slews[slot] = net.slew[slot];
     this.delays.update(net);
     let arrivals: Arrival[] = [];
     for (const driver of net.constant < 0 ? net.drivers : []) {
@@ -162,8 +172,6 @@ export class Timer {
     for (const pin of net.drivers) if (pin.clocks) arrivals = this.startClocks(pin, arrivals, true);
     for (const pin of net.loads) if (pin.clocks) arrivals = this.startClocks(pin, arrivals, false);
     net.arrivals = arrivals;
-    const differ = (a: number[], b: number[]): boolean =>
-      a.some((value, slot) => Math.abs(value - b[slot]) > NEGLIGIBLE);
     return (
       isNew ||
       differ(slews, net.slew) ||
@@ -250,6 +258,11 @@ export class Timer {
       }
     }
   }
+}
+
+function differ(a: number[], b: number[]): boolean {
+  for (let slot = 0; slot < 4; slot++) if (Math.abs(a[slot] - b[slot]) > NEGLIGIBLE) return true;
+  return false;
 }
 
 function arrive(arrivals: Arrival[], tag: Tag, slot: number, time: number): void {

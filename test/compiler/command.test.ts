@@ -46,6 +46,7 @@ test("a clean build exits 0 with a line for each stage and a summary, and again 
     "top.gds",
     "top.lef",
     "top.lock",
+    "top.pg.v",
     "top.spef",
     "top.spice",
     "top.svg",
@@ -111,10 +112,10 @@ test("the netlist is never written over, and a module's name cannot leave the fo
 });
 
 test.each([
-  ["map", "cdl spice v"],
-  ["floorplan", "def svg cdl spice v"],
-  ["place", "def svg cdl spice v"],
-  ["global-route", "def svg guide cdl spice v"],
+  ["map", "cdl spice v pg.v"],
+  ["floorplan", "def svg cdl spice v pg.v"],
+  ["place", "def svg cdl spice v pg.v"],
+  ["global-route", "def svg guide cdl spice v pg.v"],
 ])("--stop-after %s writes %s", async (stopAfter, extensions) => {
   const { files, report, text } = await buildCase({ "top.v": NETLIST }, { stopAfter });
   expect(files.map((file) => file.split("top.").at(-1)).join(" ")).toBe(`${extensions} report.json`);
