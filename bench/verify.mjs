@@ -1,5 +1,5 @@
 // Times DRC and LVS on spim and on copies of it side by side, and compares capacitances with Magic's.
-// Usage: node bench/verify.mjs, after `npm run bench -- gcd spim` and `npm run bench:analog`. Needs ../shared and $MAGIC.
+// Usage: node bench/verify.mjs, after `npm run bench -- spim`, `npm run bench:timing -- gcd` and `npm run bench:analog`. Needs ../shared and $MAGIC.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { readGds } from "../dist/formats/gds-reader.js";
 import { writeGds } from "../dist/formats/gds-writer.js";
@@ -9,7 +9,7 @@ import { root, run } from "./support.mjs";
 
 const out = `${root}/build/bench/verify`;
 const CAPACITANCE_CASES = [
-  "gcd",
+  "timed-gcd",
   "ota5t_buffer",
   "opamp_miller",
   "strongarm",

@@ -75,7 +75,7 @@ export function placeAndRoute(options: LayoutOptions): Layout {
       const layout = { ...outcome, design, attempts };
       const isWired = layout.making && !outcome.isUnfinished;
       return options.timing && isWired
-        ? timeAndMend(layout, options, options.timing, layout.violations.length > 0 ? undefined : 0)
+        ? timeAndMend(layout, options, options.timing, layout.violations.length > 0 ? undefined : 0, true)
         : layout;
     }
     if (design.instances.some(({ purpose }) => purpose))

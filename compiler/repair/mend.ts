@@ -17,6 +17,8 @@ import { roomIn } from "./timed-placement.js";
 
 const MOST_ROUNDS = 4;
 const SETUP_ROUNDS = 10;
+/** Of the period. */
+const MOST_SHORTFALL = 0.1;
 /** Nanoseconds of setup that one of hold, and one overloaded net, weigh as much as. */
 const HOLD_WEIGHT = 20;
 const OVERLOAD_WEIGHT = 0.2;
@@ -27,28 +29,28 @@ export function timeAndMend(
   options: LayoutOptions,
   plan: TimingPlan,
   goal: number | undefined,
+  isTried = false,
 ): Layout {
   const { clock } = options;
   const { cells } = plan;
   const judge = (layout: Layout): { layout: Layout; timing: RoutedTiming; fault: number } =>
     clock.time("timing", () => {
       const timing = timeRouted(layout.design, plan);
-      return { layout, timing, fault: cells && goal !== undefined ? faultOf(layout.design, timing, cells, goal) : 0 };
+      return {
+        layout,
+        timing,
+        fault:
+          cells && goal !== undefined ? faultOf(layout.design, timing, cells, shortfallOf(timing, goal, isTried)) : 0,
+      };
     });
   let best = judge(routed);
   for (let round = 0; round < MOST_ROUNDS && best.fault > 0; round++) {
-    const { setup } = best.timing.figures;
-    // A block that misses by far gains too little from more than one round.
-    const isHopeless =
-      round > 0 &&
-      setup !== undefined &&
-      (goal as number) - setup.worst > 0.05 * Math.min(...plan.intent.clocks.map(({ period }) => period));
     const mended = mend(
       best.layout,
       best.timing,
       options,
       plan,
-      isHopeless || (setup?.worst ?? 0) >= (goal as number) ? undefined : goal,
+      shortfallOf(best.timing, goal as number, isTried) > 0 ? goal : undefined,
     );
     const next = mended && judge(mended);
     if (!next || next.fault >= best.fault) break;
@@ -57,15 +59,18 @@ export function timeAndMend(
   return { ...best.layout, timing: best.timing };
 }
 
-function faultOf(design: Design, { figures, timer }: RoutedTiming, cells: RepairCells, goal: number): number {
+/** None for a block that misses by far after repair has been tried, since it gains too little from more. */
+function shortfallOf({ figures: { setup, clocks } }: RoutedTiming, goal: number, isTried: boolean): number {
+  const shortfall = Math.max(0, goal - (setup?.worst ?? goal));
+  return isTried && shortfall > MOST_SHORTFALL * Math.max(1, ...clocks.map(({ period = 0 }) => period)) ? 0 : shortfall;
+}
+
+function faultOf(design: Design, timing: RoutedTiming, cells: RepairCells, shortfall: number): number {
+  const { figures, timer } = timing;
   const editor = new Editor(design, timer, cells);
   const isOverloaded = overloadTest(editor, new ClockTrees(editor), 1 / EXTRACTED.limit);
   const overloads = Math.max(figures.beyondLimits.length, timer.graph.nets.filter(isOverloaded).length);
-  return (
-    Math.max(0, goal - (figures.setup?.worst ?? goal)) -
-    HOLD_WEIGHT * (figures.hold?.total ?? 0) +
-    OVERLOAD_WEIGHT * overloads
-  );
+  return shortfall - HOLD_WEIGHT * (figures.hold?.total ?? 0) + OVERLOAD_WEIGHT * overloads;
 }
 
 function mend(
