@@ -94,6 +94,8 @@ export function planTiming(
   const named = [
     ...keys.map((key) => key.split(" ")[1]),
     ...design.instances.flatMap(({ name }) => (placed.has(name) || placed.has(plainName(name)) ? name : [])),
+    // A net's rule would be lost with the net.
+    ...design.nets.flatMap(({ name, rule, weight }) => (rule || weight !== 1 ? name : [])),
   ];
   const removed = removeClockBuffers(design, cells, new Set(named));
   if (removed > 0)

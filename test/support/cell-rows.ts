@@ -14,8 +14,9 @@ export function readCellFolder(folder: string) {
   return { technology, library, masters: [...library.masters.values()], tap: library.masters.get("lc_tap_1"), view };
 }
 
-/** Sign-off takes the devices of cells with these names on trust. */
-const inFull = (text) => text.replace(/\blc_(decap|diode)_/g, "lc_drawn$1_");
+/** Sign-off takes the devices of cells with these names on trust. Debian's Magic finds no diode, not even the foundry's. */
+const TRUSTED = process.env.MAGIC ? /\blc_(decap|diode)_/g : /\blc_(decap)_/g;
+const inFull = (text) => text.replace(TRUSTED, "lc_drawn$1_");
 
 function writeLayout(folder, name, { library }, elements, cdl) {
   const cells = [...library.layouts.values()].map((cell) => ({ ...cell, name: inFull(cell.name) }));
