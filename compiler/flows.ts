@@ -1,4 +1,5 @@
 /** The two ways from a netlist to a layout, for cells and for devices, behind one face. */
+import { availableParallelism } from "node:os";
 import type { CircuitNetlist } from "../model/circuit-netlist.js";
 import type { LockedRepairs } from "../model/lock.js";
 import type { Netlist } from "../model/netlist.js";
@@ -50,7 +51,7 @@ export function flowFor(
 
 function cellFlow(netlist: Netlist, inputs: Inputs, options: BuildOptions, clock: StageClock): Omit<Flow, "frame"> {
   const { constraints, technology, library, def } = inputs;
-  const { stopAfter, seed = 1, keepPlacement = false } = options;
+  const { stopAfter, seed = 1, keepPlacement = false, threads = availableParallelism() } = options;
   refuseDeviceKeys(constraints);
   const mapped = mapNetlist(netlist, technology, library, constraints);
   const { design: unplanned, site } = mapped;
@@ -58,7 +59,7 @@ function cellFlow(netlist: Netlist, inputs: Inputs, options: BuildOptions, clock
   isolateMacros(unplanned, unplanned.supplies.ground, constraints.diagnostics);
   const timing = planTiming(mapped, constraints, def, options);
   const parts = partsOfDesign(unplanned);
-  const layoutOptions = { unplanned, site, constraints, def, keepPlacement, seed, clock, timing };
+  const layoutOptions = { unplanned, site, constraints, def, keepPlacement, seed, clock, timing, threads };
   return {
     mapped,
     parts,

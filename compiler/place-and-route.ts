@@ -22,6 +22,8 @@ export interface LayoutOptions extends FloorplanInputs {
   stopAfter?: "floorplan" | "place" | "global-route";
   clock: StageClock;
   timing?: TimingPlan;
+  /** Default: 1. */
+  threads?: number;
 }
 
 export interface Layout {
@@ -104,7 +106,7 @@ function attempt(
     channels,
   }: { utilization: number; loadLimit: number; growing: boolean; last: boolean; channels: number },
 ): { design: Design; outcome: Omit<Layout, "design" | "attempts"> | Setback } {
-  const { clock, stopAfter, seed } = options;
+  const { clock, stopAfter, seed, threads } = options;
   const { design, supplyIslands, violations, halo } = clock.time("floorplan", () =>
     planFloor(options, { utilization, channels }),
   );
@@ -151,7 +153,7 @@ function attempt(
 
   const cells = new PhysicalCells(design);
   const routed = clock.time("route", (progress) =>
-    router.routeInDetail({ addDiode: (net, near) => cells.addDiode(net, near), impatient: !last, progress }),
+    router.routeInDetail({ addDiode: (net, near) => cells.addDiode(net, near), impatient: !last, progress, threads }),
   );
   if (routed.clashing > 0 && !last)
     return { design, outcome: { reason: "the wires would not come apart", misjudged: true, growth: 1.12 } };

@@ -236,8 +236,13 @@ export function isUpsideDown(orientation: Orientation): boolean {
   return orientation === "FS" || orientation === "S";
 }
 
+export interface TrackedDesign {
+  technology: Technology;
+  floorplan: Pick<Floorplan, "die" | "tracks">;
+}
+
 /** The sorted centre lines that run in a layer's own direction. */
-export function trackPositions({ floorplan, technology }: Design, layer: number): number[] {
+export function trackPositions({ floorplan, technology }: TrackedDesign, layer: number): number[] {
   const positions = new Set<number>();
   for (const tracks of floorplan.tracks) {
     if (tracks.layer !== layer || tracks.horizontal !== technology.layers[layer].horizontal) continue;

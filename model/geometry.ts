@@ -17,6 +17,18 @@ export interface Shape extends Rect {
   layer: number;
 }
 
+/**
+ * V8 boxes a field in all objects of one form as soon as one has held a fraction or an infinity there, which doubles a
+ * layout's size. A field that has held something other than a number keeps small integers in place for good.
+ */
+export const UNBOXED_FORMS: readonly object[] = [
+  { x: null, y: null },
+  { via: null, x: null, y: null },
+  { x0: null, y0: null, x1: null, y1: null },
+  { layer: null, x0: null, y0: null, x1: null, y1: null },
+  { layer: null, x0: null, y0: null, x1: null, y1: null, width: null },
+];
+
 /** As DEF names them: N, W, S and E turn anticlockwise, and F then mirrors left to right. */
 export type Orientation = "N" | "W" | "S" | "E" | "FN" | "FW" | "FS" | "FE";
 

@@ -6,31 +6,18 @@
  */
 import { type CellPin, joinWiring, type Wiring } from "../model/design.js";
 import type { Progress, Violation } from "../model/findings.js";
-import {
-  boundsOf,
-  centreOf,
-  contains,
-  grow,
-  heightOf,
-  moveShape,
-  type Point,
-  type Rect,
-  touches,
-  widthOf,
-} from "../model/geometry.js";
-import { leastBy, sumOf } from "../model/numbers.js";
+import { centreOf, type Point, type Shape } from "../model/geometry.js";
 import { describePoint } from "../model/technology.js";
-import { type Antenna, findAntennas } from "./antenna.js";
+import type { Antenna } from "./antenna.js";
 import { traceRoute } from "./earlier-routes.js";
-import { type Clash, NetGeometry } from "./net-geometry.js";
-import { heldShape } from "./occupancy.js";
-import { PathSearch } from "./path-search.js";
+import type { NetGeometry } from "./net-geometry.js";
+import { boldnessAfter, MOST_ANTENNA_REPAIRS, NetRouter, type Turn } from "./net-router.js";
 import type { RoutingProblem } from "./problem.js";
-import { RouteTree } from "./route-tree.js";
 import type { RoutingNet } from "./routing-net.js";
 import { shorten } from "./shortening.js";
+import { StoredNets } from "./stored-nets.js";
+import { LEFT_OPEN, NEGOTIATE, NOTHING_TO_DO, RESERVE, ROUTE, SHORTEN } from "./stored-work.js";
 import type { TileGrid } from "./tile-grid.js";
-import { HISTORY, NODE_BYTES } from "./track-grid.js";
 
 export interface DetailedOptions {
   /** Places an antenna diode on a net, near a point. */
@@ -38,6 +25,8 @@ export interface DetailedOptions {
   /** Whether to give up early when the clashes stop falling, because the caller has something better to try. */
   impatient: boolean;
   progress: Progress;
+  /** Default: 1. */
+  threads?: number;
 }
 
 export interface DetailedResult {
@@ -49,126 +38,150 @@ export interface DetailedResult {
 }
 
 const MOST_ROUNDS = 400;
-/** Prices and distances, in pitches. */
+/** In pitches. */
 const FIRST_CLASH_PRICE = 4;
 /** High, so that new wires go round the old ones rather than move them. */
 const UPDATE_CLASH_PRICE = 25;
 const MOST_CLASH_PRICE = 150;
-const HISTORY_PRICE = 0.3;
-const RIP_RADIUS = 2;
-const RIP_REACH = 30;
-const SEARCH_MARGIN = 14;
-const MOAT_RADIUS = 5;
 /** A price that starts low and rises slowly lets history steer; a steep one spreads detours until the block is full. */
 const CLASH_PRICE_GROWTH = 1.1;
-const RIP_UPS_PER_BOLDNESS = 4;
-const MOST_BOLDNESS = 4;
-const GREED = 1.3;
 /** Routing a larger net again would move wires far from the change. */
 const MOST_PINS_TIDIED_IN_UPDATE = 16;
-const MOST_JUMP_REPAIRS = 8;
-const MOST_ANTENNA_REPAIRS = 20;
+const NETS_BETWEEN_REPORTS = 20_000;
 
 export class DetailedRouter {
-  private readonly search: PathSearch;
-  private readonly tree: RouteTree;
+  private readonly router: NetRouter;
   private readonly geometry: NetGeometry;
-  private readonly guide: Uint16Array;
-  private readonly cheapestWays = new Map<object, number[]>();
+  private readonly isUpdate: boolean;
+  /** The nets that are in the store, of which the objects here are only names. The others stay on this thread. */
+  private readonly inStore: Set<RoutingNet>;
+  private readonly stored: StoredNets;
 
+  /** `nets` come in the order in which to route them. */
   constructor(
     private readonly problem: RoutingProblem,
-    private readonly tiles: TileGrid,
+    tiles: TileGrid,
+    private readonly nets: readonly RoutingNet[],
     private readonly options: DetailedOptions,
   ) {
-    const { grid, occupancy, design } = problem;
-    this.search = new PathSearch(grid, tiles, occupancy, design.technology);
-    this.tree = new RouteTree(grid, this.search);
-    this.geometry = new NetGeometry(grid, occupancy, design.technology);
-    this.guide = new Uint16Array(tiles.tiles);
+    const { occupancy, design } = problem;
+    this.router = new NetRouter(tiles, occupancy, design.technology, {
+      addDiodes: (net, places) => this.addDiodes(net, places),
+      metalBeyond: (net) => this.metalBeyond(net),
+    });
+    this.geometry = this.router.geometry;
+    this.isUpdate = nets.some(({ asleep }) => asleep);
+    const isOrdinary = ({ isWhole, outdated, guide, terminals, id }: RoutingNet): boolean =>
+      isWhole &&
+      !outdated &&
+      guide.length > 0 &&
+      design.nets[id].use === "signal" &&
+      terminals.every(({ landings }) => !landings);
+    const ordinary = this.isUpdate ? [] : nets.filter(isOrdinary);
+    this.inStore = new Set(ordinary);
+    this.stored = new StoredNets(this.router, design, ordinary, problem.nets, options.threads ?? 1);
   }
 
-  /** Routes the nets in the given order and writes their wiring into the design. */
-  route(nets: readonly RoutingNet[]): DetailedResult {
-    const { grid, design } = this.problem;
-    const isUpdate = nets.some(({ asleep }) => asleep);
-    this.search.prices = {
-      clash: (isUpdate ? UPDATE_CLASH_PRICE : FIRST_CLASH_PRICE) * grid.pitch,
-      history: Math.round(HISTORY_PRICE * grid.pitch),
-      greed: GREED,
-    };
-    const open = nets.filter(({ asleep }) => !asleep);
+  /** Routes the nets and writes their wiring into the design. */
+  route(): DetailedResult {
+    try {
+      this.routeOnce();
+      const isSettled = this.negotiate();
+      const isClean = isSettled || this.awake().every((net) => this.geometry.clashes(this.whole(net)).length === 0);
+      if (isClean) this.shortenAll();
+      this.repatchHalves();
+      if (this.problem.design.analog) this.addCuts();
+      return this.finish(isSettled, isClean);
+    } finally {
+      this.stored.close();
+    }
+  }
+
+  /** A net that still sleeps clashes with none but those that are awake. */
+  private awake(): RoutingNet[] {
+    return this.nets.filter(({ asleep }) => !asleep);
+  }
+
+  private whole(net: RoutingNet): RoutingNet {
+    return this.inStore.has(net) ? this.stored.store.load(net.id) : net;
+  }
+
+  private routeOnce(): void {
+    const { router, stored } = this;
+    router.search.prices.clash = (this.isUpdate ? UPDATE_CLASH_PRICE : FIRST_CLASH_PRICE) * router.grid.pitch;
+    const open = this.awake().filter((net) => !this.inStore.has(net));
     for (const net of open) if (net.outdated) this.resume(net, net.outdated);
-    for (const net of open) this.reservePins(net);
+    for (const net of open) router.reservePins(net);
+    stored.run(RESERVE, stored.byPlace);
     for (const [index, net] of open.entries()) {
       if (index % 256 === 0) this.options.progress(`net ${index + 1} of ${open.length}`);
-      if (net.nodes.length > 0) this.reroute(net, []);
-      else this.routeAnew(net, net.guide);
+      if (net.nodes.length > 0) router.reroute(net, []);
+      else router.routeAnew(net, net.guide);
     }
-    const isSettled = this.negotiate(nets);
-    // A net that still sleeps clashes with none but those that are awake.
-    const awake = nets.filter(({ asleep }) => !asleep);
-    const clashingNow = (): RoutingNet[] => awake.filter((net) => this.geometry.clashes(net).length > 0);
-    const isClean = isSettled || clashingNow().length === 0;
-    const tools = {
-      ...this.problem,
-      tiles: this.tiles,
-      search: this.search,
-      geometry: this.geometry,
-      progress: this.options.progress,
-    };
-    if (isClean)
-      shorten(
-        awake.filter(({ terminals }) => !isUpdate || terminals.length <= MOST_PINS_TIDIED_IN_UPDATE),
-        {
-          ...tools,
-          routeWithin: (net, guide) => this.routeWhole(net, guide, true),
-          hasAntenna: (net) => this.antennasOf(net).length > 0,
-        },
-      );
-    this.repatchHalves(nets);
-    if (design.analog) this.addCuts(nets);
-    const clashing = isClean && !design.analog ? [] : clashingNow();
+    this.inBatches("net", stored.byLength, (ids) => {
+      for (const [job, outcome] of stored.run(ROUTE, ids).entries())
+        if (outcome === LEFT_OPEN) this.freely(ids[job], outcome);
+    });
+  }
 
-    for (const { id, wiring } of nets.flatMap((net) => (net.mirror ? [net, net.mirror.image] : [net]))) {
-      design.nets[id].wiring = joinWiring(design.nets[id].wiring, wiring);
+  private shortenAll(): void {
+    const { router, stored } = this;
+    for (const net of this.awake())
+      if (!this.inStore.has(net) && (!this.isUpdate || net.terminals.length <= MOST_PINS_TIDIED_IN_UPDATE))
+        shorten(net, router);
+    const ids = stored.byPlace.filter((id) => this.inStore.has(this.problem.nets[id]));
+    this.inBatches("shortening net", ids, (batch) => stored.run(SHORTEN, batch));
+  }
+
+  private inBatches(what: string, ids: number[], work: (ids: number[]) => void): void {
+    for (let first = 0; first < ids.length; first += NETS_BETWEEN_REPORTS) {
+      this.options.progress(`${what} ${first + 1} of ${ids.length}`);
+      work(ids.slice(first, first + NETS_BETWEEN_REPORTS));
     }
-    const antennas = awake
-      .filter(({ antennaRepairs }) => !isSettled || design.analog || antennaRepairs >= MOST_ANTENNA_REPAIRS)
-      .flatMap((net) => this.antennasOf(net).map((antenna) => this.describe(net, antenna)));
-    const crowded = clashing.flatMap((net) => this.describeOwnClash(net) ?? []);
-    return {
-      clashing: clashing.length,
-      violations: [...antennas, ...crowded],
-      jumps: sumOf(nets, (net) => net.moats.length),
-    };
+  }
+
+  private finish(isSettled: boolean, isClean: boolean): DetailedResult {
+    const { design } = this.problem;
+    const { store } = this.stored;
+    const [antennas, crowded]: Violation[][] = [[], []];
+    let [clashing, jumps] = [0, 0];
+    for (const net of this.nets) {
+      const isStored = this.inStore.has(net);
+      for (const { id, wiring } of net.mirror ? [net, net.mirror.image] : [net])
+        design.nets[id].wiring = joinWiring(design.nets[id].wiring, isStored ? store.wiringOf(id) : wiring);
+      const { antennaRepairs, moats } = isStored
+        ? store.tallyOf(net.id)
+        : { antennaRepairs: net.antennaRepairs, moats: net.moats.length };
+      jumps += moats;
+      if (net.asleep || (isSettled && !design.analog && antennaRepairs < MOST_ANTENNA_REPAIRS)) continue;
+      const whole = this.whole(net);
+      antennas.push(...this.router.antennasOf(whole).map((antenna) => this.describe(net, antenna)));
+      if ((isClean && !design.analog) || this.geometry.clashes(whole).length === 0) continue;
+      clashing++;
+      crowded.push(...this.describeOwnClash(whole));
+    }
+    return { clashing, violations: [...antennas, ...crowded], jumps };
   }
 
   /** Takes up an earlier route, less what now leads nowhere. */
   private resume(net: RoutingNet, wiring: Wiring): void {
     this.geometry.lift(net);
     traceRoute(net, wiring, this.problem.grid);
-    this.tree.open(net);
-    this.tree.close();
+    this.router.tree.open(net);
+    this.router.tree.close();
     this.geometry.lay(net);
   }
 
   private wake(net: RoutingNet): void {
     net.asleep = false;
-    if (!net.style.standard) return void this.routeAnew(net, []);
+    if (!net.style.standard) return void this.router.routeAnew(net, []);
     this.problem.addTerminals(net);
     this.resume(net, net.wiring);
-    this.reroute(net, []);
+    this.router.reroute(net, []);
   }
 
-  private routeAnew(net: RoutingNet, guide: RoutingNet["guide"] | number[]): void {
-    this.geometry.lift(net);
-    this.routeWhole(net, guide);
-    this.geometry.lay(net);
-  }
-
-  private addCuts(nets: readonly RoutingNet[]): void {
-    const { geometry } = this;
+  private addCuts(): void {
+    const { geometry, nets } = this;
     for (const net of nets.filter(({ id, style }) => !style.standard && this.problem.partsOf(id).length === 1)) {
       geometry.lift(net);
       geometry.lay(net, true);
@@ -179,115 +192,77 @@ export class DetailedRouter {
   }
 
   /** A patch between a half and the rest of its net is left behind when the other of the two moves. */
-  private repatchHalves(nets: readonly RoutingNet[]): void {
+  private repatchHalves(): void {
     const { halves } = this.problem;
     const parts =
-      halves.length === 0 ? [] : nets.filter((net) => halves.includes(net) || this.problem.partsOf(net.id).length > 1);
+      halves.length === 0
+        ? []
+        : this.nets.filter((net) => halves.includes(net) || this.problem.partsOf(net.id).length > 1);
     for (const net of parts) this.geometry.lift(net);
     for (const net of parts) this.geometry.lay(net);
   }
 
-  /** Holds each pin's best way in until its net is routed, so that earlier nets do not shut it in. */
-  private reservePins(net: RoutingNet): void {
-    const { occupancy, design } = this.problem;
-    for (const terminal of net.terminals.filter(({ chosen }) => chosen < 0)) {
-      const { ways, x, y } = terminal.access;
-      const cheapest =
-        this.cheapestWays.get(ways) ??
-        [...ways.keys()]
-          .sort((a, b) => ways[a].vias.length - ways[b].vias.length || ways[a].cost - ways[b].cost)
-          .slice(0, 4);
-      this.cheapestWays.set(ways, cheapest);
-      this.search.surroundings.forget();
-      const way = leastBy(cheapest, (index) => this.search.accessCost(net, terminal, index) >>> 0);
-      for (const shape of way === undefined ? [] : ways[way].shapes) {
-        const held = heldShape(moveShape(shape, x, y), net.id, design.technology.layers[shape.layer].spacing, false);
-        occupancy.add(held);
-        net.shapes.push(held);
-      }
-    }
-  }
-
-  /** Routes a lifted net from nothing, inside some tiles if it can. Returns whether all its pins are joined. */
-  private routeWhole(net: RoutingNet, guideNodes: ArrayLike<number> & Iterable<number>, strictly = false): boolean {
-    const { tree, search, guide, tiles } = this;
-    const { die, pitch } = this.problem.grid;
-    const marked = [...guideNodes];
-    for (const { access } of net.terminals) {
-      for (const node of access.nodes) {
-        const over = tiles.nodeOver(node);
-        if (over !== marked[marked.length - 1]) marked.push(over);
-      }
-    }
-    for (const node of marked) guide[node % tiles.tiles] |= 1 << Math.floor(node / tiles.tiles);
-    net.nodes = new Int32Array(0);
-    net.terminals = net.terminals.filter(({ origin }) => !origin);
-    for (const terminal of net.terminals) terminal.chosen = -1;
-    tree.open(net);
-    search.guide = guideNodes.length > 0 ? guide : undefined;
-    let joined =
-      net.terminals.length === 0 || tree.join(search.guide ? widthOf(die) + heightOf(die) : 4 * SEARCH_MARGIN * pitch);
-    search.guide = undefined;
-    if (!joined && !strictly) joined = tree.join(widthOf(die) + heightOf(die));
-    tree.close();
-    for (const node of marked) guide[node % tiles.tiles] = 0;
-    return joined;
-  }
-
-  /** Rips a net up in some boxes and joins it again. The more often that has happened, the more of it may move. */
-  private reroute(net: RoutingNet, boxes: Rect[]): void {
-    const { die, pitch } = this.problem.grid;
-    const boldness = 1 + Math.min(net.ripUps++ / RIP_UPS_PER_BOLDNESS, MOST_BOLDNESS);
-    this.geometry.lift(net);
-    this.tree.open(net);
-    this.tree.rip(
-      boxes.map((box) => grow(box, RIP_RADIUS * pitch * boldness)),
-      RIP_REACH * pitch * boldness,
-    );
-    if (!this.tree.join(SEARCH_MARGIN * pitch * boldness)) this.tree.join(widthOf(die) + heightOf(die));
-    this.tree.close();
-    this.geometry.lay(net);
-  }
-
   /** Returns whether every clash is gone. */
-  private negotiate(nets: readonly RoutingNet[]): boolean {
-    const { grid } = this.problem;
-    const { prices } = this.search;
+  private negotiate(): boolean {
+    const { problem, router, stored, inStore } = this;
+    const { prices } = router.search;
     const counts: number[] = [];
+    const ringsOf = (id: number): number => Math.round(boldnessAfter(stored.store.tallyOf(id).ripUps));
     // In a clash between a new wire and an old one, the new one tries to give way first.
-    let waiting = new Set(nets.toSorted((a, b) => Number(a.asleep) - Number(b.asleep)));
+    let waiting = [
+      ...this.nets.filter((net) => !inStore.has(net)).sort((a, b) => Number(a.asleep) - Number(b.asleep)),
+      ...stored.byPlace.map((id) => problem.nets[id]),
+    ];
     for (let round = 1; round <= MOST_ROUNDS; round++) {
       const next = new Set<RoutingNet>();
       let count = 0;
-      for (const net of waiting) {
+      const note = (net: RoutingNet, turn: Turn | undefined): void => {
         next.delete(net);
-        if (net.asleep && this.geometry.clashes(net).length === 0) continue;
-        if (net.asleep) this.wake(net);
-        const clashes = this.geometry.clashes(net);
-        if (clashes.length > 0) {
-          this.remember(net, clashes);
-          this.reroute(
-            net,
-            clashes.map(({ where, other }) =>
-              boundsOf([where, ...this.waysAt(net, other.layer, where).map(({ box }) => box)]),
-            ),
-          );
-        } else if (!this.repairAntennas(net)) continue;
-        count += Math.max(1, clashes.length);
+        if (!turn) return;
+        count += turn.clashes;
         // Whoever it now clashes with goes first, so that the two take turns.
-        for (const { other } of this.geometry.clashes(net))
-          for (const part of other.fixed ? [] : this.problem.partsOf(other.net)) next.add(part);
+        for (const rival of turn.rivals) for (const part of problem.partsOf(rival)) next.add(part);
         next.delete(net);
         next.add(net);
+      };
+      for (const net of waiting.filter((each) => !inStore.has(each))) {
+        if (net.asleep && this.geometry.clashes(net).length > 0) this.wake(net);
+        note(net, net.asleep ? undefined : router.takeTurn(net));
+      }
+      const ids = waiting.flatMap((net) => (inStore.has(net) ? net.id : []));
+      const outcomes = stored.run(NEGOTIATE, ids, ringsOf);
+      for (const [job, clashes] of outcomes.entries()) {
+        const turn = clashes > NOTHING_TO_DO ? { clashes, rivals: stored.store.rivalsOf(ids[job]) } : undefined;
+        note(problem.nets[ids[job]], turn);
+      }
+      for (const [job, outcome] of outcomes.entries()) {
+        if (outcome >= NOTHING_TO_DO) continue;
+        const turn = this.freely(ids[job], outcome);
+        note(problem.nets[ids[job]], turn);
       }
       if (next.size === 0) return true;
       this.options.progress(`round ${round}, ${count} clashes`);
       counts.push(count);
       if (this.isStuck(counts)) return false;
-      waiting = next;
-      prices.clash = Math.round(Math.min(prices.clash * CLASH_PRICE_GROWTH, MOST_CLASH_PRICE * grid.pitch));
+      waiting = [...next];
+      prices.clash = Math.round(Math.min(prices.clash * CLASH_PRICE_GROWTH, MOST_CLASH_PRICE * router.grid.pitch));
     }
     return false;
+  }
+
+  /** Does for a stored net what could not be done in its corridor. One that gains a diode leaves the store. */
+  private freely(id: number, outcome: number): Turn | undefined {
+    const { router } = this;
+    const { store } = this.stored;
+    if (outcome !== LEFT_OPEN) {
+      const net = this.problem.nets[id];
+      this.inStore.delete(net);
+      return router.takeTurn(Object.assign(net, store.load(id), { wiring: store.wiringOf(id) }));
+    }
+    const net = store.load(id);
+    router.reroute(net, []);
+    store.save(net);
+    return { clashes: 1, rivals: router.rivalsOf(net) };
   }
 
   /** A few clashes are cheap to keep trying; many that do not fall are a block that cannot be routed. */
@@ -302,108 +277,27 @@ export class DetailedRouter {
     return recent > (this.options.impatient ? 60 : 200) && recent > 0.8 * least(-2 * window, -window);
   }
 
-  /** The terminals whose way in has a shape at a place, with the node that each leads to. */
-  private waysAt(
-    net: RoutingNet,
-    layer: number,
-    where: Rect,
-  ): { terminal: RoutingNet["terminals"][number]; box: Rect }[] {
-    const near = grow(where, 3 * this.problem.grid.pitch);
-    return net.terminals
-      .filter(
-        ({ access, chosen, box }) =>
-          chosen >= 0 &&
-          touches(box, near) &&
-          access.ways[chosen].shapes.some(
-            (shape) => shape.layer === layer && touches(moveShape(shape, access.x, access.y), where),
-          ),
-      )
-      .map((terminal) => ({ terminal, box: this.problem.grid.boxOf([terminal.access.nodes[terminal.chosen]]) }));
-  }
-
-  /** Makes the nodes and ways in at each clash dearer for good. */
-  private remember(net: RoutingNet, clashes: Clash[]): void {
-    const { grid } = this.problem;
-    for (const terminal of new Set(
-      clashes.flatMap(({ where }) => this.waysAt(net, where.layer, where).map((way) => way.terminal)),
-    )) {
-      const pin = terminal.origin ?? terminal;
-      pin.history ??= new Uint8Array(terminal.access.ways.length);
-      pin.history[terminal.chosen] = Math.min(255, pin.history[terminal.chosen] + 1);
-    }
-    for (const { where } of clashes.filter(
-      ({ other }) => other.net === net.id || (other.fixed && net.terminals[0]?.landings),
-    )) {
-      for (const { terminal } of this.waysAt(net, where.layer, where)) {
-        const pin = terminal.origin ?? terminal;
-        pin.awkward = new Set(pin.awkward).add(terminal.chosen);
-      }
-    }
-    const zones = grid.levels.map((level) =>
-      clashes
-        .filter(({ where }) => where.layer === level.layer || where.layer === level.viaUp?.cuts[0].layer)
-        .map(({ where }) => grow(where, (net.style.widths[level.index] + level.rules.pitch) / 2)),
-    );
-    const bounds = zones.map(boundsOf);
-    for (const node of net.nodes) {
-      grid.locate(node);
-      const point = { x0: grid.x, y0: grid.y, x1: grid.x, y1: grid.y };
-      const at = node * NODE_BYTES + HISTORY;
-      const { index } = grid.level;
-      if (grid.bytes[at] < 255 && contains(bounds[index], point) && zones[index].some((zone) => contains(zone, point)))
-        grid.bytes[at]++;
-    }
-  }
-
-  private antennasOf(net: RoutingNet): Antenna[] {
-    // The rest of a symmetric net hangs on its half's wires too.
+  /** The rest of a symmetric net hangs on its half's wires too. */
+  private metalBeyond(net: RoutingNet): Shape[] {
     const halves = this.problem.halves.flatMap((half) => [half, half.mirror?.image]);
-    const beyond = net.mirror ? [] : (halves.find((half) => half?.id === net.id)?.shapes ?? []);
-    return findAntennas(net, this.problem.grid, this.problem.design.technology, beyond);
+    return net.mirror ? [] : (halves.find((half) => half?.id === net.id)?.shapes ?? []);
   }
 
-  /** Tries a jump to a higher layer beside each gate, then lower layers for the long run, then diodes. */
-  private repairAntennas(net: RoutingNet): boolean {
-    const { grid, design } = this.problem;
-    const antennas = net.antennaRepairs < MOST_ANTENNA_REPAIRS ? this.antennasOf(net) : [];
-    if (antennas.length === 0) return false;
-    const { level, layer } = antennas[0];
-    const mayJump = net.antennaRepairs++ < MOST_JUMP_REPAIRS && design.technology.layers[layer].kind === "routing";
-    const hasMoat = (gate: Rect): boolean => net.moats.some((moat) => moat.level >= level && contains(moat.box, gate));
-    const exposed = antennas.flatMap(({ gates }) => gates).filter(({ box }) => !hasMoat(box));
-    if (mayJump && level < net.style.highest && exposed.length > 0) {
-      const radius = MOAT_RADIUS * grid.levels[level + 1].rules.pitch;
-      const boxes: Rect[] = [];
-      for (const { box } of exposed) {
-        if (hasMoat(box)) continue;
-        net.moats.push({ box: grow(box, radius), level, core: grow(box, grid.pitch) });
-        boxes.push(grow(box, radius));
-      }
-      this.reroute(net, boxes);
-    } else if (mayJump && level >= net.style.highest && !net.shunsTopLevel) {
-      net.shunsTopLevel = true;
-      this.routeAnew(net, []);
-    } else {
-      const pins = antennas.flatMap(({ gates }) => this.options.addDiode(net.id, centreOf(gates[0].box)) ?? []);
-      for (const pin of pins) {
-        this.problem.addCellShapes(design.instances[pin.instance]);
-        this.problem.addCellTerminal(net, pin);
-      }
-      // Jumps would only part the gates from their diode.
-      net.moats.length = 0;
-      net.antennaRepairs = Math.max(net.antennaRepairs, MOST_JUMP_REPAIRS);
-      this.reroute(net, []);
+  private addDiodes(net: RoutingNet, places: Point[]): void {
+    const { problem } = this;
+    for (const pin of places.flatMap((place) => this.options.addDiode(net.id, place) ?? [])) {
+      problem.addCellShapes(problem.design.instances[pin.instance]);
+      problem.addCellTerminal(net, pin);
     }
-    return true;
   }
 
-  private describeOwnClash(net: RoutingNet): Violation | undefined {
+  private describeOwnClash(net: RoutingNet): Violation[] {
     const { technology, nets } = this.problem.design;
     const where = this.geometry.clashes(net).find(({ other }) => other.net === net.id)?.where;
-    if (!where) return undefined;
+    if (!where) return [];
     const { name } = nets[net.id];
     const message = `net ${name} has two ${technology.layers[where.layer].name} cuts too close at ${describePoint(technology, centreOf(where))}`;
-    return { kind: "spacing", message, nets: [name], where, layer: where.layer };
+    return [{ kind: "spacing", message, nets: [name], where, layer: where.layer }];
   }
 
   private describe(net: RoutingNet, { layer, gates, excess }: Antenna): Violation {

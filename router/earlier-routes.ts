@@ -7,8 +7,9 @@ import { contains, moveShape, type Shape } from "../model/geometry.js";
 import { lowerBound } from "../model/numbers.js";
 import { spacingOfShape, type Technology } from "../model/technology.js";
 import { viaShapes } from "../model/vias.js";
-import { heldShape, type Occupancy } from "./occupancy.js";
+import type { Occupancy } from "./occupancy.js";
 import type { RoutingNet } from "./routing-net.js";
+import { heldShape } from "./shape-bins.js";
 import { AT_PIN, FORWARD, type Level, NEXT_TRACK, opposite, type TrackGrid, UP } from "./track-grid.js";
 
 export interface EarlierRoute {
@@ -80,8 +81,8 @@ export function traceRoute(net: RoutingNet, { wires, vias }: Wiring, grid: Track
     }
     if (terminal.chosen >= 0) mark(nodes[terminal.chosen], AT_PIN);
   }
-  net.nodes = Int32Array.from(links.keys());
-  net.links = Uint8Array.from(links.values());
+  net.nodes = [...links.keys()];
+  net.links = [...links.values()];
 }
 
 /** Visits the nodes on a centre line, each with its link to the next of them, or 0. */

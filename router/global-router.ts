@@ -5,7 +5,7 @@
  */
 import type { Progress } from "../model/findings.js";
 import { MinHeap } from "../model/min-heap.js";
-import { leastBy } from "../model/numbers.js";
+import { leastBy, lowerBound } from "../model/numbers.js";
 import type { RoutingNet } from "./routing-net.js";
 import { steinerTree } from "./steiner.js";
 import type { TileGrid } from "./tile-grid.js";
@@ -65,15 +65,16 @@ export class GlobalRouter {
       for (const route of routes) if (route.edges.some(isOver)) this.routeByMaze(route, 4 + 2 * round);
       this.overflowPrice *= 1.3;
     }
-    for (const { net, nodes } of routes) net.guide = Int32Array.from(nodes);
+    for (const { net, nodes } of routes) net.guide = nodes;
   }
 
   private describe(net: RoutingNet): GlobalNet {
     const { tiles } = this;
-    const middleWay = (nodes: Int32Array): number => {
-      const level = Math.floor(tiles.nodeOver(nodes[0]) / tiles.tiles);
-      const own = [...nodes].map((node) => tiles.nodeOver(node)).filter((node) => node < (level + 1) * tiles.tiles);
-      return own[own.length >> 1];
+    const middleWay = (nodes: number[]): number => {
+      const { grid } = tiles;
+      grid.locate(nodes[0]);
+      const end = grid.levels[grid.level.index + 1]?.base ?? grid.nodes;
+      return tiles.nodeOver(nodes[lowerBound(nodes, end) >> 1]);
     };
     const pins = net.terminals.flatMap(({ access }) => (access.nodes.length > 0 ? [middleWay(access.nodes)] : []));
     const { widths, spacings, standard } = net.style;

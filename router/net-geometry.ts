@@ -3,10 +3,11 @@ import { emptyWiring, type Wire, type Wiring, wireLength, wireShape } from "../m
 import { between, closerThan, grow, moveShape, onLayer, reflect, type Shape, touches } from "../model/geometry.js";
 import { spacingOfShape, type Technology, type Via } from "../model/technology.js";
 import { viaArray, viaShapes } from "../model/vias.js";
-import { type HeldShape, heldShape, type Occupancy } from "./occupancy.js";
+import type { Occupancy } from "./occupancy.js";
 import { addPatches } from "./patches.js";
 import { accessWiring } from "./pin-access.js";
 import type { RoutingNet } from "./routing-net.js";
+import { ANY_NET, copyOf, type HeldShape, heldShape } from "./shape-bins.js";
 import { FORWARD, LINKS, NEXT_TRACK, NODE_BYTES, opposite, type TrackGrid, UP } from "./track-grid.js";
 
 export interface Clash {
@@ -143,13 +144,17 @@ export class NetGeometry {
       const isCut = this.technology.layers[shape.layer].kind === "cut";
       // Magic measures between cuts along the axes, which on one net, whose pads may merge, is the stricter way.
       const square = isCut ? onLayer(shape.layer, grow(shape, shape.spacing - 1)) : shape;
-      for (let index = occupancy.near(square, isCut ? 1 : shape.spacing) - 1; index >= 0; index--) {
+      for (
+        let index = occupancy.near(square, isCut ? 1 : shape.spacing, isCut ? ANY_NET : net.id) - 1;
+        index >= 0;
+        index--
+      ) {
         const other = occupancy.found[index];
-        if (other.net === net.id && (!isCut || (other.x0 === shape.x0 && other.y0 === shape.y0))) continue;
+        if (other.net === net.id && other.x0 === shape.x0 && other.y0 === shape.y0) continue;
         if (isCut && !(other.net === net.id ? touches(square, other) : closerThan(shape, other, shape.spacing)))
           continue;
         const where = onLayer(shape.layer, between(shape, grow(other, Math.max(shape.spacing, other.spacing))));
-        clashes.push({ where, other });
+        clashes.push({ where, other: copyOf(other) });
       }
     }
     return clashes;

@@ -16,14 +16,16 @@ import {
   overlaps,
   type Rect,
   type Shape,
+  sameRect,
   subtract,
   touches,
   unionArea,
 } from "../model/geometry.js";
 import { ceilTo, leastBy, roundTo, sumOf } from "../model/numbers.js";
 import { type Layer, spacingOfShape, type Technology } from "../model/technology.js";
-import { BLOCKED, type HeldShape, type Occupancy } from "./occupancy.js";
+import { BLOCKED, type Occupancy } from "./occupancy.js";
 import type { RoutingNet } from "./routing-net.js";
+import { copyOf, type HeldShape } from "./shape-bins.js";
 
 /** Patches can call for further patches; this many for each shape is far beyond any real chain. */
 const MOST_PATCHES_PER_SHAPE = 4;
@@ -51,7 +53,7 @@ export function addPatches(
     }
     const count = occupancy.near(shape, distance);
     for (let index = 0; index < count; index++)
-      if (occupancy.found[index].net === net.id) own.push(occupancy.found[index]);
+      if (occupancy.found[index].net === net.id) own.push(copyOf(occupancy.found[index]));
     return own;
   };
   const isMetal = (shape: Shape): boolean => technology.layers[shape.layer].kind === "routing";
@@ -64,7 +66,7 @@ export function addPatches(
     let large = false;
     for (let index = 0; index < island.length && !large; index++) {
       for (const other of ownNear(island[index], 1)) {
-        if (touches(other, island[index]) && !island.includes(other)) island.push(other);
+        if (touches(other, island[index]) && !island.some((member) => sameRect(member, other))) island.push(other);
       }
       large = island.some((member) => areaOf(member) >= rules.minArea) || unionArea(island) >= rules.minArea;
     }
@@ -84,13 +86,12 @@ export function addPatches(
     const rules = technology.layers[shape.layer];
     const neighbours = ownNear(shape, rules.spacing);
     for (const other of neighbours) {
-      const filling =
-        other === shape
-          ? undefined
-          : fillingBetween(shape, other, neighbours, {
-              width: rules.width,
-              spacing: spacingOfShape(technology, other),
-            });
+      const filling = sameRect(other, shape)
+        ? undefined
+        : fillingBetween(shape, other, neighbours, {
+            width: rules.width,
+            spacing: spacingOfShape(technology, other),
+          });
       if (!filling) continue;
       const patch = add(onLayer(shape.layer, filling));
       neighbours.push(patch);
@@ -160,9 +161,7 @@ export function fillingBetween(
 }
 
 function smallHoles(window: Rect, metal: readonly Rect[], { minEnclosedArea }: Layer): Rect[] {
-  const facesInX = (a: Rect): boolean => metal.some((b) => a.x1 < b.x0 && a.y0 < b.y1 && b.y0 < a.y1);
-  const facesInY = (a: Rect): boolean => metal.some((b) => a.y1 < b.y0 && a.x0 < b.x1 && b.x0 < a.x1);
-  if (metal.length < 4 || !metal.some(facesInX) || !metal.some(facesInY)) return [];
+  if (metal.length < 4 || isPlainlyOpen(metal)) return [];
   const bounds = intersect(window, boundsOf(metal));
   const open = subtract(bounds, metal);
   const isInner = ({ x0, y0, x1, y1 }: Rect): boolean =>
@@ -179,4 +178,32 @@ function smallHoles(window: Rect, metal: readonly Rect[], { minEnclosedArea }: L
     .map((members) => members.map((index) => open[index]))
     .filter((pieces) => pieces.every(isInner) && sumOf(pieces, areaOf) <= minEnclosedArea)
     .flat();
+}
+
+/**
+ * Whether the rectangles surely enclose nothing. Taking away one that touches only what some neighbour touches too
+ * changes no hole, so there is none if that leaves no two that touch.
+ */
+function isPlainlyOpen(rects: readonly Rect[]): boolean {
+  if (rects.length > 31) return false;
+  const touching = rects.map((_, index) => 1 << index);
+  for (let a = 1; a < rects.length; a++) {
+    for (let b = 0; b < a; b++) {
+      if (!touches(rects[a], rects[b])) continue;
+      touching[a] |= 1 << b;
+      touching[b] |= 1 << a;
+    }
+  }
+  let left = ~(-1 << rects.length);
+  for (let before = 0; left !== before; ) {
+    before = left;
+    for (let a = 0; a < rects.length; a++) {
+      const own = touching[a] & left;
+      let goes = own === 1 << a;
+      for (let b = 0; b < rects.length && !goes; b++)
+        goes = b !== a && ((own >> b) & 1) === 1 && (own & ~touching[b]) === 0;
+      if (goes) left &= ~(1 << a);
+    }
+  }
+  return left === 0;
 }

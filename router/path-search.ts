@@ -4,10 +4,10 @@
  * that would leave too little metal on a layer pays for the patch that must follow.
  */
 import { areaOf, contains, containsPoint, moveShape, type Rect, reflect, type Shape } from "../model/geometry.js";
-import { MinHeap } from "../model/min-heap.js";
 import { lowerBound } from "../model/numbers.js";
 import type { Technology } from "../model/technology.js";
 import { viaShapes } from "../model/vias.js";
+import { Frontier } from "./frontier.js";
 import { BLOCKED, type Occupancy } from "./occupancy.js";
 import { PinSurroundings } from "./pin-surroundings.js";
 import type { RoutingNet, Terminal } from "./routing-net.js";
@@ -36,7 +36,10 @@ const VISIT = 2;
 const COST = 3;
 const NODE_WORDS = NODE_BYTES / 4;
 const CLOSED = 64;
-const LAST_SEARCH = 2 ** 24 - 1;
+/** A quarter of the numbers that a record has room for. */
+const RENUMBER_FROM = 2 ** 23;
+
+const MOST_COST = 2 ** 30;
 
 const VIA_PITCHES = 4;
 /** Factors on length. */
@@ -71,17 +74,17 @@ export class PathSearch {
   prices: Prices = { clash: 0, history: 0, greed: 1 };
   /** By tile, a bit for each level that the net is meant to use there. Tiles with none are out of bounds. */
   guide: Uint16Array | undefined;
-  /** Nodes expanded so far: a measure of work that does not depend on the machine. */
-  expanded = 0;
   /** After a search: the way into the goal's terminal, or -1 if it ended on the net's own wire. */
   reachedWay = -1;
   readonly surroundings: PinSurroundings;
-  private readonly heap = new MinHeap();
+  private readonly heap = new Frontier();
   /** By level: how long a run between two vias must be to have the least area. */
   private readonly leastRun: number[];
   private search = 0;
   private net!: RoutingNet;
   private goal!: Goal;
+  /** The goal's box and level, and the least that entering it costs. */
+  private readonly aim = new Int32Array(6);
 
   constructor(
     private readonly grid: TrackGrid,
@@ -101,13 +104,21 @@ export class PathSearch {
   begin(net: RoutingNet, goal: Goal): void {
     this.net = net;
     this.goal = goal;
-    this.heap.size = 0;
+    const { box, level, terminal } = goal;
+    const entry = !terminal || terminal.landings ? 0 : terminal.access.ways[0].vias.length * this.viaCost;
+    this.aim.set([box.x0, box.y0, box.x1, box.y1, level, entry]);
+    this.heap.clear();
     this.surroundings.forget();
-    if (this.search === LAST_SEARCH) {
-      for (let node = 0; node < this.grid.nodes; node++) this.grid.words[node * NODE_WORDS + VISIT] = 0;
-      this.search = 0;
-    }
-    this.search++;
+    // All threads draw on one count, since they take turns at the same nodes.
+    this.search = Atomics.add(this.grid.words, this.grid.nodes * NODE_WORDS, 1) + 1;
+  }
+
+  /** Starts the count of searches anew before it can overflow. No other thread may be searching. */
+  renumberIfDue(): void {
+    const { words, nodes } = this.grid;
+    if (words[nodes * NODE_WORDS] < RENUMBER_FROM) return;
+    for (let node = 0; node < nodes; node++) words[node * NODE_WORDS + VISIT] = 0;
+    words[nodes * NODE_WORDS] = 0;
   }
 
   addSource(node: number, cost: number): void {
@@ -127,7 +138,7 @@ export class PathSearch {
     const { shapes, cost, vias } = ways[way];
     if (vias.length > 1 && net.moats.some(({ level, box }) => level === 0 && contains(box, terminal.box)))
       return BLOCKED;
-    let clashes = terminal.awkward?.has(way) ? 1 : 0;
+    let clashes = terminal.awkward?.includes(way) ? 1 : 0;
     // A cell's pin is small, and has many ways in.
     const isSmall = terminal.access.isOfCell && !net.mirror;
     const near = isSmall ? this.surroundings.clashesOf(terminal.access, ways[way], net.id) : 0;
@@ -151,8 +162,8 @@ export class PathSearch {
     const { style } = net;
     const plain = !net.probes && net.moats.length === 0;
     let bestEnd = -1;
-    let bestCost = Infinity;
-    while (heap.size > 0 && heap.leastKey < bestCost) {
+    let bestCost = MOST_COST;
+    while (!heap.isEmpty && heap.leastKey < bestCost) {
       const node = heap.pop();
       const visit = words[node * NODE_WORDS + VISIT];
       if (visit & CLOSED) continue;
@@ -183,7 +194,6 @@ export class PathSearch {
         if ((allowed & (1 << level.index)) === 0) factor = OFF_GUIDE;
       }
       if (net.shunsTopLevel && level.index === style.highest) factor = SHUNNED;
-      this.expanded++;
 
       const { stops, tracks, horizontal, index } = level;
       const row = stops.length;
@@ -250,21 +260,17 @@ export class PathSearch {
     const at = node * NODE_WORDS;
     const toll = tolled === undefined ? 0 : tolled[node] * this.toll;
     const cost = (pathCost + toll + (back === 0 ? 0 : bytes[node * NODE_BYTES + HISTORY] * this.prices.history)) | 0;
-    if (words[at + VISIT] >> 7 === this.search && (words[at + COST] <= cost || words[at + VISIT] & CLOSED)) return;
+    if (words[at + VISIT] >>> 7 === this.search && (words[at + COST] <= cost || words[at + VISIT] & CLOSED)) return;
     words[at + VISIT] = (this.search << 7) | back;
     words[at + COST] = cost;
-    const { box, level: goalLevel, terminal } = this.goal;
-    const dx = x < box.x0 ? box.x0 - x : x > box.x1 ? x - box.x1 : 0;
-    const dy = y < box.y0 ? box.y0 - y : y > box.y1 ? y - box.y1 : 0;
+    const { aim, viaCost } = this;
+    const dx = x < aim[0] ? aim[0] - x : x > aim[2] ? x - aim[2] : 0;
+    const dy = y < aim[1] ? aim[1] - y : y > aim[3] ? y - aim[3] : 0;
     const turning =
-      level.index === goalLevel
-        ? Math.min(2 * this.viaCost, (level.horizontal ? dy : dx) * (WRONG_WAY - 1))
-        : Math.abs(level.index - goalLevel) * this.viaCost;
-    const entry =
-      terminal === undefined || terminal.landings !== undefined
-        ? 0
-        : terminal.access.ways[0].vias.length * this.viaCost;
-    this.heap.push(cost + (dx + dy) * this.prices.greed + turning + entry, node);
+      level.index === aim[4]
+        ? Math.min(2 * viaCost, (level.horizontal ? dy : dx) * (WRONG_WAY - 1))
+        : Math.abs(level.index - aim[4]) * viaCost;
+    this.heap.push((cost + (dx + dy) * this.prices.greed + turning + aim[5]) | 0, node);
   }
 
   /** As the occupancy's, but a half's shape must keep to its side of the axis and be free in the mirror too. */

@@ -8,15 +8,17 @@ import {
   closerThan,
   grow,
   isCovered,
+  moveRect,
   moveShape,
   onLayer,
   type Rect,
   rectBetween,
   type Shape,
 } from "../model/geometry.js";
-import { ceilTo, clamp, floorTo, lowerBound, roundTo } from "../model/numbers.js";
+import { ceilTo, clamp, floorTo, lowerBound, mix, roundTo } from "../model/numbers.js";
 import { routingLayerAbove, spacingOfShape, type Technology, type Via } from "../model/technology.js";
 import { viaArray, viaShapes, viasUpFrom } from "../model/vias.js";
+import type { Ruler } from "./ruler.js";
 import type { Level, TrackGrid } from "./track-grid.js";
 
 /** One way in, with coordinates counted from the pin's origin and indices from the first track and stop near it. */
@@ -41,18 +43,27 @@ export interface PinAccess {
   x: number;
   y: number;
   ways: readonly Access[];
-  nodes: Int32Array;
+  nodes: number[];
+  /** Around the nodes, and a bit for each level that they are on. */
+  box: Rect;
+  levels: number;
   isOfCell: boolean;
 }
 
 /** One of the two is given. */
 export interface PinKind {
   /** For a cell's pin. Pins of one kind have the same shapes, and share the work. */
-  kind?: string;
+  kind?: object;
   /** For a port or a supply, which may lie anywhere: by level, how wide its net's wires are. */
   widths?: number[];
   /** For a device's landing, which is among other nets' metal: the least that its stub may be. */
   neckWidths?: number[];
+}
+
+interface KnownKind {
+  /** By level, where its ways in may start. */
+  windows: Rect[];
+  byOffsets: Map<number, { offsets: number[]; ways: Access[]; box?: Rect; levels?: number }>;
 }
 
 const MOST_WAYS_FOR_A_CELL_PIN = 40;
@@ -72,7 +83,7 @@ export function accessWiring({ x, y }: PinAccess, way: Access, into: Wiring): vo
 }
 
 export class AccessFinder {
-  private readonly cache = new Map<string, Access[]>();
+  private readonly kinds = new Map<object, KnownKind>();
   private readonly vias = new Map<number, Via[]>();
 
   constructor(
@@ -88,49 +99,63 @@ export class AccessFinder {
     y: number,
     { kind, widths, neckWidths }: PinKind,
   ): PinAccess {
-    const { levels, pitch } = this.grid;
-    const bounds = boundsOf(shapes);
-    const top = Math.max(...new Set(shapes.map((shape) => shape.layer)));
-    const windows = levels
-      .filter((level) => level.index <= 1 || levels[level.index - 2].layer <= top)
-      .map((level) => {
-        const { x0, y0, x1, y1 } = grow(bounds, Math.max(pitch, level.rules.pitch) * (kind === undefined ? 2 : 1));
-        const slice = (
-          list: Int32Array,
-          origin: number,
-          low: number,
-          high: number,
-        ): { first: number; at: number[] } => {
-          const first = lowerBound(list, origin + low);
-          const at: number[] = [];
-          for (let index = first; index < list.length && list[index] <= origin + high; index++)
-            at.push(list[index] - origin);
-          return { first, at };
-        };
-        return level.horizontal
-          ? { level, tracks: slice(level.tracks, y, y0, y1), stops: slice(level.stops, x, x0, x1) }
-          : { level, tracks: slice(level.tracks, x, x0, x1), stops: slice(level.stops, y, y0, y1) };
-      });
-    const key = kind && `${kind} ${windows.map(({ tracks, stops }) => `${tracks.at} ${stops.at}`).join(" ")}`;
-    let ways = key ? this.cache.get(key) : undefined;
-    if (!ways) {
-      ways = windows.flatMap(({ level, tracks, stops }) =>
-        this.waysOn(level, tracks.at, stops.at, shapes, others, widths?.[level.index], neckWidths?.[level.index]),
+    const { grid } = this;
+    const known = (kind && this.kinds.get(kind)) || this.survey(shapes, kind !== undefined);
+    if (kind) this.kinds.set(kind, known);
+    /** For each level, the first track and stop near the pin; and how many are near, and where they are from it. */
+    const [firsts, offsets]: number[][] = [[], []];
+    const slice = (list: Int32Array, ruler: Ruler, origin: number, low: number, high: number): void => {
+      const first = ruler.firstFrom(origin + low);
+      const end = ruler.firstFrom(origin + high + 1);
+      firsts.push(first);
+      offsets.push(end - first);
+      for (let index = first; index < end; index++) offsets.push(list[index] - origin);
+    };
+    for (let index = 0; index < known.windows.length; index++) {
+      const { x0, y0, x1, y1 } = known.windows[index];
+      const { horizontal, tracks, trackRuler, stops, stopRuler } = grid.levels[index];
+      slice(tracks, trackRuler, horizontal ? y : x, horizontal ? y0 : x0, horizontal ? y1 : x1);
+      slice(stops, stopRuler, horizontal ? x : y, horizontal ? x0 : y0, horizontal ? x1 : y1);
+    }
+    const key = offsets.reduce(mix, 0);
+    let found = known.byOffsets.get(key);
+    if (!found || found.offsets.length !== offsets.length || found.offsets.some((at, index) => at !== offsets[index])) {
+      let at = 0;
+      const nextList = (): number[] => {
+        const first = at + 1;
+        at = first + offsets[at];
+        return offsets.slice(first, at);
+      };
+      let ways = known.windows.flatMap((_, index) =>
+        this.waysOn(grid.levels[index], nextList(), nextList(), shapes, others, widths?.[index], neckWidths?.[index]),
       );
-      if (key)
+      if (kind)
         ways = ways
-          .sort((a, b) => a.cost + a.vias.length * pitch - (b.cost + b.vias.length * pitch))
+          .sort((a, b) => a.cost - b.cost + (a.vias.length - b.vias.length) * grid.pitch)
           .slice(0, MOST_WAYS_FOR_A_CELL_PIN);
       ways.sort((a, b) => a.level.index - b.level.index || a.track - b.track || a.stop - b.stop || a.cost - b.cost);
-      if (key) this.cache.set(key, ways);
+      found = { offsets, ways };
+      known.byOffsets.set(key, found);
     }
-    const nodes = new Int32Array(ways.length);
-    for (let way = 0; way < ways.length; way++) {
-      const { level, track, stop } = ways[way];
-      const { tracks, stops } = windows[level.index];
-      nodes[way] = level.base + (tracks.first + track) * level.stops.length + stops.first + stop;
-    }
-    return { x, y, ways, nodes, isOfCell: kind !== undefined };
+    const { ways } = found;
+    const nodes = ways.map(
+      ({ level: { base, index, stops }, track, stop }) =>
+        base + (firsts[2 * index] + track) * stops.length + firsts[2 * index + 1] + stop,
+    );
+    found.box ??= moveRect(grid.boxOf(nodes), -x, -y);
+    found.levels ??= ways.reduce((bits, { level }) => bits | (1 << level.index), 0);
+    const { x0, y0, x1, y1 } = found.box;
+    const box = { x0: x0 + x, y0: y0 + y, x1: x1 + x, y1: y1 + y };
+    return { x, y, ways, nodes, box, levels: found.levels, isOfCell: kind !== undefined };
+  }
+
+  private survey(shapes: readonly Shape[], isOfCell: boolean): KnownKind {
+    const { levels, pitch } = this.grid;
+    const top = shapes.reduce((highest, { layer }) => Math.max(highest, layer), -1);
+    const windows = levels
+      .filter((level) => shapes.length > 0 && (level.index <= 1 || levels[level.index - 2].layer <= top))
+      .map((level) => grow(boundsOf(shapes), Math.max(pitch, level.rules.pitch) * (isOfCell ? 1 : 2)));
+    return { windows, byOffsets: new Map() };
   }
 
   private viasFrom(layer: number): Via[] {

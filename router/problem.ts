@@ -24,9 +24,10 @@ import { lowerBound } from "../model/numbers.js";
 import { routingLayerAbove, routingLayersOf, spacingOfShape } from "../model/technology.js";
 import { type EarlierRoute, holdAsleep } from "./earlier-routes.js";
 import { splitOffHalves } from "./mirrored-nets.js";
-import { heldShape, NO_OWNER, Occupancy } from "./occupancy.js";
+import { NO_OWNER, Occupancy } from "./occupancy.js";
 import { AccessFinder } from "./pin-access.js";
-import { RoutingNet, type Terminal, type WireStyle, wireStyle } from "./routing-net.js";
+import { newTerminal, RoutingNet, type Terminal, type WireStyle, wireStyle } from "./routing-net.js";
+import { copyOf, heldShape } from "./shape-bins.js";
 import { TrackGrid } from "./track-grid.js";
 
 /** A master's shapes in one orientation, about its placed corner. */
@@ -104,7 +105,9 @@ export class RoutingProblem {
       const rule = routed ? undefined : (net.rule ?? (isSupply ? supplyLink : undefined));
       const known = styles[Number(isSupply)];
       if (!known.has(rule)) known.set(rule, wireStyle(design, this.grid, rule, isSupply));
-      return new RoutingNet(id, known.get(rule) as WireStyle);
+      const routing = new RoutingNet(id, known.get(rule) as WireStyle);
+      routing.weight = net.weight || 1;
+      return routing;
     });
 
     for (const shape of floorplan.routingBlockages) this.addFixed(shape, NO_OWNER);
@@ -166,7 +169,7 @@ export class RoutingProblem {
 
   addCellTerminal(net: RoutingNet, { instance: id, pin }: CellPin): void {
     const instance = this.design.instances[id];
-    const { master, x, y, orientation } = instance;
+    const { master, x, y } = instance;
     if (isMacro(master)) return void net.addTerminal(this.macroTerminal(net, instance, pin));
     const cell = this.oriented(instance);
     const { pins, obstructions } = cell;
@@ -183,9 +186,7 @@ export class RoutingProblem {
       ...obstructions,
       ...pins.flatMap((own, other) => own.filter(({ layer }) => other !== pin || layers[layer].kind === "cut")),
     ].filter(({ layer }) => layer >= this.lowestLayer() - 1);
-    const access = this.finder.find(pins[pin], cell.others[pin], x, y, {
-      kind: `${master.name} ${orientation} ${pin}`,
-    });
+    const access = this.finder.find(pins[pin], cell.others[pin], x, y, { kind: pins[pin] });
     net.addTerminal(Object.assign(this.terminal(access, shapes), { gateArea, diffusionArea }));
   }
 
@@ -202,7 +203,7 @@ export class RoutingProblem {
         const access = this.finder.find(rails, [], 0, 0, { widths: style.widths });
         tie.addTerminal({ ...this.terminal(access, rails), metal: [], diffusionArea: RAIL_DIFFUSION });
         const count = occupancy.near(onLayer(rails[0].layer, outlineOf(instance)), 0);
-        for (const shape of occupancy.found.slice(0, count)) if (shape.net === id) tie.pinShapes.push(shape);
+        for (const shape of occupancy.found.slice(0, count)) if (shape.net === id) tie.pinShapes.push(copyOf(shape));
         this.ties.push(tie);
       }
     }
@@ -249,16 +250,7 @@ export class RoutingProblem {
 
   private terminal(access: Terminal["access"], shapes: Shape[]): Terminal {
     const metal = shapes.filter((shape) => this.grid.levelOf(shape.layer));
-    return {
-      access,
-      box: boundsOf(shapes),
-      metal,
-      chosen: -1,
-      history: undefined,
-      awkward: undefined,
-      gateArea: 0,
-      diffusionArea: 0,
-    };
+    return newTerminal(access, boundsOf(shapes), metal);
   }
 
   private addFixed(shape: Shape, net: number, spacing = 0): void {

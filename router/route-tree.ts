@@ -2,7 +2,7 @@
  * Edits one net's route, which for the while is written into the grid's link bytes: rips parts of it up, and joins the
  * parts and the unreached pins again, nearest first as in Prim's algorithm.
  */
-import { groupBy } from "../model/collections.js";
+import { groupBy, range } from "../model/collections.js";
 import {
   boundsOf,
   centreOf,
@@ -14,9 +14,11 @@ import {
   touches,
 } from "../model/geometry.js";
 import { leastBy } from "../model/numbers.js";
+import { GuideDistance } from "./guide-distance.js";
 import { BLOCKED } from "./occupancy.js";
 import type { Goal, PathSearch } from "./path-search.js";
 import type { RoutingNet, Terminal } from "./routing-net.js";
+import type { TileGrid } from "./tile-grid.js";
 import { ANY_LINK, AT_PIN, DOWN, IN_TREE, LINKS, NODE_BYTES, opposite, type TrackGrid } from "./track-grid.js";
 
 /** Something to join: a pin that has no way in yet, or a loose end of wire. */
@@ -42,15 +44,20 @@ export class RouteTree {
   private branches: { box: Rect; nodes: number[] }[] = [];
   /** Pins in the tree that the net may run through. */
   private hubs = new Set<Terminal>();
+  private readonly grid: TrackGrid;
+  private readonly byGuide: GuideDistance;
 
   constructor(
-    private readonly grid: TrackGrid,
+    tiles: TileGrid,
     private readonly search: PathSearch,
-  ) {}
+  ) {
+    this.grid = tiles.grid;
+    this.byGuide = new GuideDistance(tiles);
+  }
 
   open(net: RoutingNet): void {
     this.net = net;
-    this.touched = Array.from(net.nodes);
+    this.touched = net.nodes.slice();
     this.looseEnds = [];
     for (let index = 0; index < net.nodes.length; index++)
       this.grid.bytes[net.nodes[index] * NODE_BYTES + LINKS] = net.links[index];
@@ -69,8 +76,8 @@ export class RouteTree {
       nodes.push(node);
       links.push(link);
     }
-    this.net.nodes = Int32Array.from(nodes);
-    this.net.links = Uint8Array.from(links);
+    this.net.nodes = nodes;
+    this.net.links = links;
   }
 
   /** Removes what lies in the boxes, and up to `reach` more of each wire that is cut. */
@@ -120,19 +127,16 @@ export class RouteTree {
   }
 
   /** Joins all the parts, looking up to `margin` around each gap. Returns whether it could. */
-  join(margin: number): boolean {
+  join(margin: number, guide?: Uint16Array): boolean {
     const { grid, net } = this;
     this.branches = [];
     this.hubs.clear();
     for (const node of this.touched) grid.bytes[node * NODE_BYTES + LINKS] &= ~IN_TREE;
     const reachable = net.terminals.filter(({ access }) => access.nodes.length > 0);
     const wired = reachable.filter(({ chosen }) => chosen >= 0).map(({ access, chosen }) => access.nodes[chosen]);
-    let anchors: Anchor[] = [
-      ...[...this.looseEnds, ...wired].map((node) => this.anchorAt([node])),
-      ...reachable
-        .filter(({ chosen }) => chosen < 0)
-        .map((terminal) => ({ ...this.anchorAt(terminal.access.nodes), terminal })),
-    ];
+    let anchors = [...this.looseEnds, ...wired].map((node) => this.anchorAt(node, grid.boxOf([node])));
+    for (const terminal of reachable)
+      if (terminal.chosen < 0) anchors.push(this.anchorAt(terminal.access.nodes[0], terminal.access.box, terminal));
     if (anchors.length === 0) return false;
     const [root] = anchors;
     if (!root.terminal) this.absorb(root.node);
@@ -140,6 +144,9 @@ export class RouteTree {
       anchor.terminal ? anchor.terminal.chosen >= 0 : (this.linksAt(anchor.node) & IN_TREE) !== 0;
 
     let complete = reachable.length === net.terminals.length;
+    const mayWind = guide !== undefined && anchors.length > 3;
+    this.byGuide.clear();
+    if (mayWind) this.byGuide.add([root.node], guide);
     let joined = [root];
     anchors = anchors.slice(1);
     for (let known = 0; anchors.length > 0; ) {
@@ -149,19 +156,22 @@ export class RouteTree {
         for (const { box } of joined) anchor.distance = Math.min(anchor.distance, gapBetween(anchor.box, box));
       }
       if (anchors.length < 200) this.measureTo(anchors, known);
+      if (mayWind) for (const { nodes } of this.branches.slice(known)) this.byGuide.add(nodes, guide);
       [joined, known] = [[], this.branches.length];
-      const next = leastBy(anchors, (anchor) => anchor.distance);
-      if (!next || this.connect(next, root, margin)) continue;
+      const wayTo = ({ distance, box }: Anchor): number => Math.max(distance, mayWind ? this.byGuide.to(box) : 0);
+      const next = leastBy(anchors, wayTo);
+      if (!next) break;
+      next.distance = wayTo(next);
+      if (this.connect(next, root, margin)) continue;
       complete = false;
       anchors = anchors.filter((anchor) => anchor !== next);
     }
     return complete;
   }
 
-  private anchorAt(nodes: ArrayLike<number> & Iterable<number>): Anchor {
-    const box = this.grid.boxOf(nodes);
-    this.grid.locate(nodes[0]);
-    return { box, level: this.grid.level.index, terminal: undefined, node: nodes[0], distance: Infinity };
+  private anchorAt(node: number, box: Rect, terminal?: Terminal): Anchor {
+    this.grid.locate(node);
+    return { box, level: this.grid.level.index, terminal, node, distance: Infinity };
   }
 
   /** Lowers the anchors' distances by a sample of the branches from `first` on. */
@@ -200,7 +210,8 @@ export class RouteTree {
         search.addSource(node, cost);
         if (cost < (exits.get(node)?.cost ?? Infinity)) exits.set(node, { terminal, way, cost });
       }
-      if (ways.length > 0) spanned.push(grid.boxOf(ways.map((way) => terminal.access.nodes[way])));
+      const { nodes, box } = terminal.access;
+      spanned.push(ways.length === nodes.length ? box : grid.boxOf(ways.map((way) => nodes[way])));
     }
     const near = grow(anchor.box, radius);
     for (const { box, nodes } of this.branches) {
@@ -237,7 +248,7 @@ export class RouteTree {
   }
 
   private waysTowards({ access, landings, chosen }: Terminal, box: Rect): number[] {
-    const ways = [...access.nodes.keys()];
+    const ways = range(access.nodes.length);
     if (!landings || chosen < 0 || ways.length <= MOST_WAYS_OUT) return ways;
     const { x, y } = centreOf(box);
     const distances = new Float64Array(ways.length);

@@ -17,9 +17,9 @@ export class Router {
   constructor(design: Design, supplyIslands: Map<number, Shape[][]>, options: ProblemOptions = {}) {
     this.problem = new RoutingProblem(design, supplyIslands, options);
     const { grid, nets } = this.problem;
-    this.tiles = new TileGrid(grid, nets);
-    const spans = nets.map(({ id, box, terminals }) =>
-      terminals.length === 0 ? 0 : (widthOf(box) + heightOf(box)) / (design.nets[id].weight || 1),
+    this.tiles = new TileGrid(grid);
+    const spans = nets.map(({ weight, box, terminals }) =>
+      terminals.length === 0 ? 0 : (widthOf(box) + heightOf(box)) / weight,
     );
     const whole = nets
       .filter((net) => net.asleep || net.terminals.length > 0 || net.pinShapes.length > 0)
@@ -28,6 +28,7 @@ export class Router {
   }
 
   routeGlobally(progress: Progress): CongestionMap {
+    this.tiles.measureCapacity(this.problem.nets);
     for (const { asleep, wiring, outdated } of this.order)
       for (const wire of (asleep ? wiring : outdated)?.wires ?? []) this.tiles.addWire(wire);
     new GlobalRouter(this.tiles).route(
@@ -38,7 +39,7 @@ export class Router {
   }
 
   routeInDetail(options: DetailedOptions): DetailedResult {
-    return new DetailedRouter(this.problem, this.tiles, options).route(this.order);
+    return new DetailedRouter(this.problem, this.tiles, this.order, options).route();
   }
 
   /** By the design's net, the tiles that its global route takes. */

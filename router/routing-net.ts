@@ -14,8 +14,8 @@ import {
 import { ceilTo } from "../model/numbers.js";
 import { spacingFor, type Technology, type Via } from "../model/technology.js";
 import { viaArray } from "../model/vias.js";
-import type { HeldShape } from "./occupancy.js";
 import type { PinAccess } from "./pin-access.js";
+import type { HeldShape } from "./shape-bins.js";
 import type { Level, TrackGrid } from "./track-grid.js";
 
 export interface Terminal {
@@ -27,9 +27,9 @@ export interface Terminal {
   /** The index of the way in that is taken, or -1. */
   chosen: number;
   /** How often each way in has clashed. */
-  history?: Uint8Array;
+  history?: number[];
   /** Ways in that have clashed with the net's own vias, which the search cannot see. */
-  awkward?: Set<number>;
+  awkward?: number[];
   gateArea: number;
   diffusionArea: number;
   /** For a pin among devices: where wires may join it. Several may, so that the net can run through the pin. */
@@ -38,6 +38,10 @@ export interface Terminal {
   isPort?: boolean;
   /** For a further way into such a pin: the pin's own terminal. */
   origin?: Terminal;
+}
+
+export function newTerminal(access: PinAccess, box: Rect, metal: Shape[]): Terminal {
+  return { access, box, metal, chosen: -1, history: undefined, awkward: undefined, gateArea: 0, diffusionArea: 0 };
 }
 
 /** A ring around a gate that the net may cross only above a level. It makes the layer jump that an antenna needs. */
@@ -102,10 +106,10 @@ export function wireStyle(design: Design, grid: TrackGrid, rule: NetRule | undef
 export class RoutingNet {
   terminals: Terminal[] = [];
   /** Its pins' metal: in other nets' way, but not in its own. */
-  readonly pinShapes: HeldShape[] = [];
+  pinShapes: HeldShape[] = [];
   /** The route: its nodes, and the links at each. */
-  nodes: Int32Array = new Int32Array(0);
-  links: Uint8Array = new Uint8Array(0);
+  nodes: number[] = [];
+  links: number[] = [];
   wiring: Wiring = emptyWiring();
   shapes: HeldShape[] = [];
   readonly moats: Moat[] = [];
@@ -115,10 +119,12 @@ export class RoutingNet {
   asleep = false;
   /** An earlier build's wiring that no longer suits its pins. */
   outdated?: Wiring;
+  /** How much more than others its length counts. */
+  weight = 1;
   ripUps = 0;
   antennaRepairs = 0;
   /** Tiles of the global route, as level * tiles + tile. */
-  guide: Int32Array = new Int32Array(0);
+  guide: number[] = [];
   /** For one half of two symmetric nets: the other, which has no terminals and copies this one's wires. */
   mirror?: { axis: Axis; image: RoutingNet };
   /** Whether its search looks at shapes, because the grid's counts do not hold for it. */

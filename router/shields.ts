@@ -15,9 +15,9 @@ import {
 import { boundsOf, grow, intersect, onLayer, overlaps, type Shape } from "../model/geometry.js";
 import { ceilTo } from "../model/numbers.js";
 import { DetailedRouter } from "./detailed-router.js";
-import { heldShape } from "./occupancy.js";
 import { RoutingProblem } from "./problem.js";
 import { shieldWidth } from "./routing-net.js";
+import { heldShape } from "./shape-bins.js";
 import { TileGrid } from "./tile-grid.js";
 
 /** In pitches. */
@@ -96,7 +96,7 @@ function tie(design: Design, id: number, wanted: Wire[]): void {
     const routed = problem.nets[id];
     const terminals = [...routed.terminals];
     const options = { addDiode: (): undefined => undefined, impatient: true, progress: (): void => {} };
-    const { clashing } = new DetailedRouter(problem, new TileGrid(problem.grid, [routed]), options).route([routed]);
+    const { clashing } = new DetailedRouter(problem, new TileGrid(problem.grid), [routed], options).route();
     const tied = pieces.filter((_, index) => terminals[index + 1].chosen >= 0);
     if (clashing === 0 && tied.length === pieces.length) return;
     pieces = tied.length < pieces.length ? tied : pieces.toSorted((a, b) => wireLength(b) - wireLength(a)).slice(0, -1);

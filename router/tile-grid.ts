@@ -4,11 +4,11 @@
  */
 import type { Wire } from "../model/design.js";
 import type { CongestionMap } from "../model/findings.js";
+import type { Rect } from "../model/geometry.js";
 import { clamp } from "../model/numbers.js";
 import type { RoutingNet } from "./routing-net.js";
 import { ALONG, FIXED, NODE_BYTES, type TrackGrid } from "./track-grid.js";
 
-const TILE_PITCHES = 13.6;
 /** Track length that a pin takes, in pitches, on its own level and the one above. */
 const PIN_PITCHES = [5, 3];
 /** No track can be filled end to end, least of all on the levels that serve the pins. */
@@ -24,13 +24,11 @@ export class TileGrid {
   readonly tileOfStop: Int32Array[];
   readonly capacity: Float32Array;
   readonly usage: Float32Array;
+  private readonly marks: Uint8Array;
 
-  constructor(
-    readonly grid: TrackGrid,
-    nets: readonly RoutingNet[],
-  ) {
+  constructor(readonly grid: TrackGrid) {
     const { die, levels } = grid;
-    this.size = Math.round(TILE_PITCHES * grid.pitch);
+    this.size = grid.tileSize;
     this.columns = Math.max(1, Math.round((die.x1 - die.x0) / this.size));
     this.rows = Math.max(1, Math.round((die.y1 - die.y0) / this.size));
     this.tiles = this.columns * this.rows;
@@ -40,6 +38,10 @@ export class TileGrid {
     this.tileOfStop = levels.map(({ stops, horizontal }) => (horizontal ? byX(stops) : byY(stops)));
     this.capacity = new Float32Array(levels.length * this.tiles);
     this.usage = new Float32Array(this.capacity.length);
+    this.marks = new Uint8Array(this.tiles);
+  }
+
+  measureCapacity(nets: readonly RoutingNet[]): void {
     this.countTracks();
     for (const { terminals } of nets)
       for (const { access } of terminals) if (access.nodes.length > 0) this.chargePin(access.nodes[0]);
@@ -49,6 +51,34 @@ export class TileGrid {
     const { x0, y0 } = this.grid.die;
     const column = clamp(Math.floor((x - x0) / this.size), 0, this.columns - 1);
     return clamp(Math.floor((y - y0) / this.size), 0, this.rows - 1) * this.columns + column;
+  }
+
+  visit({ x0, y0, x1, y1 }: Rect, action: (tile: number) => void): void {
+    if (x0 > x1) return;
+    const first = this.tileAt(x0, y0);
+    const last = this.tileAt(x1, y1);
+    const across = (last - first) % this.columns;
+    for (let start = first; start <= last; start += this.columns)
+      for (let tile = start; tile <= start + across; tile++) action(tile);
+  }
+
+  /** The tiles of a net's guide, route and pins. */
+  areaOf({ guide, nodes, terminals, pinShapes }: RoutingNet): number[] {
+    const { marks, tiles } = this;
+    const area: number[] = [];
+    const add = (tile: number): void => {
+      if (marks[tile] === 0) area.push(tile);
+      marks[tile] = 1;
+    };
+    for (const node of guide) add(node % tiles);
+    for (const node of nodes) add(this.nodeOver(node) % tiles);
+    for (const { access, box } of terminals) {
+      this.visit(access.box, add);
+      this.visit(box, add);
+    }
+    for (const shape of pinShapes) this.visit(shape, add);
+    for (const tile of area) marks[tile] = 0;
+    return area;
   }
 
   /** The node of this graph that holds a node of the track grid. */

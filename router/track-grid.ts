@@ -2,12 +2,13 @@
  * The routing graph. Each level is one routing layer, with nodes along its tracks wherever a track of the level above or
  * below crosses. A node is level.base + track * stops + stop. All that changes lives in one buffer, 16 bytes a node.
  */
-import { type Design, trackPositions } from "../model/design.js";
+import { type TrackedDesign, trackPositions } from "../model/design.js";
 import { InputError } from "../model/diagnostics.js";
-import { boundsOf, type Rect } from "../model/geometry.js";
+import type { Rect } from "../model/geometry.js";
 import { lowerBound } from "../model/numbers.js";
 import type { Layer, Via } from "../model/technology.js";
 import { viasUpFrom } from "../model/vias.js";
+import { Ruler } from "./ruler.js";
 
 /** Byte offsets in a node's record. Each node owns three edges: along its track, across to the next, and the via up. */
 export const ALONG = 0;
@@ -33,7 +34,9 @@ export const IN_TREE = 128;
 
 export const opposite = (link: number): number => (link & (FORWARD | NEXT_TRACK | UP) ? link << 1 : link >> 1);
 
-const MOST_NODES = 2 ** 31 / NODE_BYTES - 1;
+const MOST_NODES = 2 ** 31 / NODE_BYTES - 2;
+const TILE_PITCHES = 13.6;
+const FAR = 2 ** 30 - 1;
 
 export interface Level {
   index: number;
@@ -42,6 +45,8 @@ export interface Level {
   horizontal: boolean;
   tracks: Int32Array;
   stops: Int32Array;
+  trackRuler: Ruler;
+  stopRuler: Ruler;
   base: number;
   /** By stop, the track of the level above that crosses there, or -1; by track, its stop on that level. */
   upTrack: Int32Array;
@@ -55,10 +60,14 @@ export class TrackGrid {
   readonly levels: Level[];
   readonly die: Rect;
   readonly nodes: number;
+  /** After the last node comes a record for the count of searches. */
+  readonly buffer: SharedArrayBuffer;
   readonly bytes: Uint8Array;
   readonly words: Int32Array;
   /** The mean pitch of the two lowest levels: the unit of most costs and distances. */
   readonly pitch: number;
+  /** The side of the global router's tiles, and twice that of the bins. */
+  readonly tileSize: number;
   /** By node, whether it lies over a matched device. */
   tolled?: Uint8Array;
   /** Set by `locate`. */
@@ -66,7 +75,8 @@ export class TrackGrid {
   track = 0;
   stop = 0;
 
-  constructor(design: Design, layers: readonly number[]) {
+  /** With `buffer`, it is another thread's view of one that exists. */
+  constructor(design: TrackedDesign, layers: readonly number[], buffer?: SharedArrayBuffer) {
     const { technology, floorplan } = design;
     this.die = floorplan.die;
     const vias = layers.slice(0, -1).map((layer) => viasUpFrom(technology, layer)[0]);
@@ -99,6 +109,8 @@ export class TrackGrid {
         horizontal: rules.horizontal,
         tracks: tracks[index],
         stops: stops[index],
+        trackRuler: new Ruler(tracks[index]),
+        stopRuler: new Ruler(stops[index]),
         base,
         upTrack: positionsIn(stops[index], crosses(index, index + 1) ? tracks[index + 1] : undefined),
         upStop: positionsIn(tracks[index], stops[index + 1]),
@@ -110,12 +122,13 @@ export class TrackGrid {
     this.nodes = nodes;
     this.level = this.levels[0];
     this.pitch = Math.round((this.levels[0].rules.pitch + (this.levels[1] ?? this.levels[0]).rules.pitch) / 2);
+    this.tileSize = 2 * Math.round((TILE_PITCHES * this.pitch) / 2);
     if (nodes > MOST_NODES) {
       const message = `the die has ${nodes} track crossings, and the router takes ${MOST_NODES}`;
       throw new InputError([{ severity: "error", code: "too-large", message, hint: "make the die smaller" }]);
     }
-    const buffer = new SharedArrayBuffer(nodes * NODE_BYTES);
-    [this.bytes, this.words] = [new Uint8Array(buffer), new Int32Array(buffer)];
+    this.buffer = buffer ?? new SharedArrayBuffer((nodes + 1) * NODE_BYTES);
+    [this.bytes, this.words] = [new Uint8Array(this.buffer), new Int32Array(this.buffer)];
   }
 
   levelOf(layer: number): Level | undefined {
@@ -155,8 +168,8 @@ export class TrackGrid {
   }
 
   /** The box around some nodes. */
-  boxOf(nodes: Iterable<number>): Rect {
-    const box = boundsOf([]);
+  boxOf(nodes: readonly number[]): Rect {
+    const box = { x0: FAR, y0: FAR, x1: -FAR, y1: -FAR };
     for (const node of nodes) {
       this.locate(node);
       box.x0 = Math.min(box.x0, this.x);
