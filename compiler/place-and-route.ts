@@ -117,6 +117,7 @@ function attempt(
   const placement = new Placement(design, {
     seed,
     loadLimit,
+    threads,
     twins: options.timing?.twins,
     mostRoomWanted: mayGrow ? 1.1 : Infinity,
   });

@@ -4,12 +4,23 @@
  */
 import { heightOf, type Rect, widthOf } from "../model/geometry.js";
 import { clamp, sumOf } from "../model/numbers.js";
-import { PoissonSolver } from "./poisson.js";
+import { type Job, jobsOf, type KernelHost, type Struct } from "./kernel-host.js";
 
-/** Charges by index. A position array holds x at 2i and y at 2i + 1. */
-export interface Charges {
-  width: Float64Array;
-  height: Float64Array;
+/** Charges that one job spreads onto a grid of its own, and how many such grids the cells or the fillers may have. */
+const SLICE_CHARGES = 6000;
+const MOST_SLICES = 4;
+const BINS_PER_JOB = 4096;
+const CHARGES_PER_JOB = 2048;
+
+export interface FieldJobs {
+  struct: Struct<"targetDensity" | "penalty">;
+  scatter: Job[];
+  analyse: Job[];
+  solve: Job[];
+  synthesise: Job[];
+  gather: Job[];
+  /** Each row is four numbers longer than the grid is wide. */
+  grids: { slices: Float32Array; fieldX: Float32Array; fieldY: Float32Array };
 }
 
 export class DensityField {
@@ -27,88 +38,75 @@ export class DensityField {
   readonly binHeight: number;
   private readonly columns: number;
   private readonly rows: number;
-  /** The share of each bin that its cells may use. */
-  private readonly free: Float64Array;
-  private readonly density: Float64Array;
-  private readonly solver: PoissonSolver;
 
   constructor(
     readonly box: Rect,
-    freeRects: Rect[],
-    cellArea: number,
+    private readonly freeRects: Rect[],
+    binArea: number,
   ) {
-    const bins = (length: number): number => 2 ** clamp(Math.round(Math.log2(length / Math.sqrt(cellArea))), 2, 10);
+    const bins = (length: number): number => 2 ** clamp(Math.round(Math.log2(length / Math.sqrt(binArea))), 3, 10);
     [this.columns, this.rows] = [bins(widthOf(box)), bins(heightOf(box))];
     [this.binWidth, this.binHeight] = [widthOf(box) / this.columns, heightOf(box) / this.rows];
-    this.solver = new PoissonSolver(this.columns, this.rows, widthOf(box), heightOf(box));
-    this.density = new Float64Array(this.columns * this.rows);
     this.freeArea = sumOf(freeRects, (rect) => widthOf(rect) * heightOf(rect));
-    const charges = { width: Float64Array.from(freeRects, widthOf), height: Float64Array.from(freeRects, heightOf) };
-    const centres = Float64Array.from(freeRects.flatMap(({ x0, y0, x1, y1 }) => [(x0 + x1) / 2, (y0 + y1) / 2]));
-    this.sweep(charges, centres, 0, freeRects.length, 0);
-    this.free = this.density.slice();
   }
 
-  /** Sets `force` to the push on each of the field's charges, and measures the overflow. */
-  update(charges: Charges, position: Float64Array, force: Float64Array): void {
-    const { density, free, targetDensity } = this;
-    density.fill(0);
-    this.sweep(charges, position, this.first, this.firstFiller, Math.SQRT2);
-    let total = 0;
-    let excess = 0;
-    for (let bin = 0; bin < density.length; bin++) {
-      total += density[bin];
-      excess += Math.max(0, density[bin] - targetDensity * free[bin]);
-      density[bin] += targetDensity * (1 - free[bin]);
-    }
-    this.overflow = excess / total;
-    this.sweep(charges, position, this.firstFiller, this.end, Math.SQRT2);
-    this.solver.solve(density);
-    this.sweep(charges, position, this.first, this.end, Math.SQRT2, force);
+  /** Writes it out as kernels/density.ts has it. */
+  layOut(host: KernelHost, descent: { words: Int32Array }): FieldJobs {
+    const { columns, rows, box, binWidth, binHeight, first, firstFiller, end } = this;
+    const grid = rows * (columns + 4);
+    const slicesOf = (count: number): number => Math.min(MOST_SLICES, Math.ceil(count / SLICE_CHARGES));
+    const [cellSlices, fillerSlices] = [slicesOf(firstFiller - first), slicesOf(end - firstFiller)];
+    const allSlices = cellSlices + fillerSlices;
+    const [slices, fieldX, fieldY] = [allSlices, 1, 1].map((count) => host.floats(count * grid));
+    const [free, spectrum] = [this.freeShares(host.floats(grid)), host.floats(columns * (rows + 4))];
+    const [alongX, alongY] = [transformOf(host, columns), transformOf(host, rows)];
+    const struct = host.struct(
+      { descent, columns, rows, slices, cellSlices, allSlices, free, spectrum, fieldX, fieldY, alongX, alongY },
+      { x0: box.x0, y0: box.y0, binWidth, binHeight, targetDensity: 1, penalty: 0 },
+    );
+    const strips = (kernel: Job["kernel"], count: number, length: number): Job[] =>
+      jobsOf(kernel, struct, 0, count, Math.max(16, BINS_PER_JOB / length));
+    const scatter = [
+      ...jobsOf("scatter", struct, first, firstFiller, Math.ceil((firstFiller - first) / cellSlices)),
+      ...jobsOf("scatter", struct, firstFiller, end, Math.ceil((end - firstFiller) / fillerSlices)),
+    ];
+    return {
+      struct,
+      scatter: scatter.map((job, slice) => ({ ...job, slice })),
+      analyse: strips("analyse", columns, rows),
+      solve: strips("solve", rows, columns),
+      synthesise: strips("synthesise", columns, rows),
+      gather: jobsOf("gather", struct, first, end, CHARGES_PER_JOB),
+      grids: { slices, fieldX, fieldY },
+    };
   }
 
-  /**
-   * Visits the bins under each charge, spread to at least `leastBins` across so that the force is smooth. Adds the
-   * charge to the density or, given `force`, gathers the field instead.
-   */
-  private sweep(
-    charges: Charges,
-    position: Float64Array,
-    first: number,
-    end: number,
-    leastBins: number,
-    force?: Float64Array,
-  ): void {
-    const { box, columns, rows, binWidth, binHeight, density } = this;
-    const { fieldX, fieldY } = this.solver;
-    for (let i = first; i < end; i++) {
-      const width = charges.width[i] / binWidth;
-      const height = charges.height[i] / binHeight;
-      const spanX = Math.min(columns, Math.max(width, leastBins));
-      const spanY = Math.min(rows, Math.max(height, leastBins));
-      const strength = (width * height) / (spanX * spanY);
-      const x0 = clamp((position[2 * i] - box.x0) / binWidth - spanX / 2, 0, columns - spanX);
-      const y0 = clamp((position[2 * i + 1] - box.y0) / binHeight - spanY / 2, 0, rows - spanY);
-      const x1 = Math.min(columns, x0 + spanX);
-      const y1 = Math.min(rows, y0 + spanY);
-      let pushX = 0;
-      let pushY = 0;
-      for (let row = y0 | 0; row < y1; row++) {
-        const rowShare = strength * ((row + 1 < y1 ? row + 1 : y1) - (row > y0 ? row : y0));
-        for (let column = x0 | 0; column < x1; column++) {
-          const share = rowShare * ((column + 1 < x1 ? column + 1 : x1) - (column > x0 ? column : x0));
-          const bin = row * columns + column;
-          if (force === undefined) density[bin] += share;
-          else {
-            pushX += share * fieldX[bin];
-            pushY += share * fieldY[bin];
-          }
-        }
-      }
-      if (force !== undefined) {
-        force[2 * i] = pushX * binWidth * binHeight;
-        force[2 * i + 1] = pushY * binWidth * binHeight;
-      }
+  private freeShares(shares: Float32Array): Float32Array {
+    const { box, binWidth, binHeight, columns, rows } = this;
+    for (const rect of this.freeRects) {
+      const [x0, x1] = [(rect.x0 - box.x0) / binWidth, Math.min(columns, (rect.x1 - box.x0) / binWidth)];
+      const [y0, y1] = [(rect.y0 - box.y0) / binHeight, Math.min(rows, (rect.y1 - box.y0) / binHeight)];
+      for (let row = Math.floor(y0); row < y1; row++)
+        for (let column = Math.floor(x0); column < x1; column++)
+          shares[row * (columns + 4) + column] +=
+            (Math.min(y1, row + 1) - Math.max(y0, row)) * (Math.min(x1, column + 1) - Math.max(x0, column));
     }
+    return shares;
   }
+}
+
+/** The tables of kernels/transform.ts. */
+function transformOf(host: KernelHost, size: number): { words: Int32Array } {
+  const table = (value: (index: number) => number): number[] => Array.from({ length: size }, (_, i) => value(i));
+  const reversed = host.ints(size);
+  for (let i = 1; i < size; i++) reversed[i] = (reversed[i >> 1] >> 1) | (i & 1 ? size >> 1 : 0);
+  return host.struct({
+    size,
+    reversed,
+    order: host.ints(table((i) => (i % 2 === 0 ? i / 2 : size - (i + 1) / 2))),
+    cos: host.floats(table((i) => Math.cos((2 * Math.PI * i) / size))),
+    sin: host.floats(table((i) => -Math.sin((2 * Math.PI * i) / size))),
+    quarterCos: host.floats(table((i) => Math.cos((Math.PI * i) / (2 * size)))),
+    quarterSin: host.floats(table((i) => Math.sin((Math.PI * i) / (2 * size)))),
+  });
 }

@@ -9,10 +9,11 @@ import type { Progress } from "../model/findings.js";
 import { areaOf, boundsOf, centreOf, grow, intersect, type Rect } from "../model/geometry.js";
 import { clamp, sumOf } from "../model/numbers.js";
 import { CongestionEstimate } from "./congestion.js";
-import { type Charges, DensityField } from "./density-field.js";
+import { DensityField } from "./density-field.js";
+import { Descent } from "./descent.js";
 import type { Hypergraph } from "./hypergraph.js";
+import { KernelHost } from "./kernel-host.js";
 import type { SiteMap } from "./site-map.js";
-import { SmoothWirelength } from "./wirelength.js";
 
 export interface GlobalPlacementOptions {
   /** Estimated demand over supply above which cells are spread out. */
@@ -29,20 +30,23 @@ export interface GlobalPlacementOptions {
   reweigh?: () => void;
   /** Deals loads out anew among nets that carry the same signal. */
   regroup?: () => void;
+  /** Default: 1. */
+  threads?: number;
 }
 
 export interface SpreadState {
   /** By instance: the area that it takes with the room for its wires, over its own. */
   inflation: Float64Array;
   /** By fence. The penalty is for each unit of the nets' pull. */
-  fields: Map<number, { penalty: number; fillers: Float64Array }>;
+  fields: Map<number, { penalty: number; fillers: Float32Array }>;
 }
 
 const TARGET_DENSITY = 0.96;
 const FINAL_OVERFLOW = 0.09;
 /** A bin's area, in mean cells. */
 const BIN_CELLS = 0.5;
-const SMOOTHING_BINS = 5;
+/** Fewer charges than this do not repay a thread. */
+const CHARGES_PER_THREAD = 4000;
 const FIRST_PENALTY = 0.01;
 /** The rise in wire length in one step at which the penalty all but stops growing. */
 const TOLERATED_RISE = 0.01;
@@ -71,12 +75,9 @@ export class GlobalPlacer {
   /** The instance of each charge, or -1 for a filler. */
   private readonly instanceOf: number[] = [];
   private readonly bounds: Rect[] = [];
-  private readonly charges: Charges;
-  private readonly netWeights: Float64Array;
-  private readonly force: Float64Array;
-  private readonly wirelength: SmoothWirelength;
+  private readonly host: KernelHost;
+  private readonly descent: Descent;
   private readonly congestion: CongestionEstimate;
-  private overflow = 1;
 
   constructor(
     private readonly design: Design,
@@ -87,20 +88,22 @@ export class GlobalPlacer {
     const { instances } = design;
     const movable = [...instances.keys()].filter((id) => instances[id].status === "unplaced");
     for (const [fence, cells] of groupBy(movable, (id) => map.fenceOf(instances[id]))) this.addField(map, fence, cells);
-    const count = this.instanceOf.length;
     this.inflation = Float64Array.from(instances, (_, id) => options.from?.inflation[id] ?? 1);
-    this.charges = { width: new Float64Array(count), height: new Float64Array(count) };
-    this.force = new Float64Array(2 * count);
-    this.netWeights = new Float64Array(count);
-    this.sumWeights();
-    this.wirelength = new SmoothWirelength(graph);
+    this.host = new KernelHost(Math.min(options.threads ?? 1, Math.floor(this.instanceOf.length / CHARGES_PER_THREAD)));
+    this.descent = new Descent(this.host, graph, this.instanceOf, this.fields);
     this.congestion = new CongestionEstimate(design, graph);
     for (const field of this.fields) this.sizeCharges(field);
   }
 
   /** Leaves the cells' positions in the hypergraph. */
   run(): SpreadState {
-    const position = this.descend();
+    try {
+      this.descend();
+    } finally {
+      this.host.close();
+    }
+    this.descent.writeGraph();
+    const { position } = this.descent.now;
     const fields = this.fields.map(
       (field, index) =>
         [
@@ -114,97 +117,78 @@ export class GlobalPlacer {
     return { inflation: this.inflation, fields: new Map(fields) };
   }
 
-  private sumWeights(): void {
-    const { nodePins, nodeStart, netWeight, pinNet } = this.graph;
-    for (const [i, id] of this.instanceOf.entries())
-      this.netWeights[i] =
-        id < 0 ? 0 : sumOf(nodePins.subarray(nodeStart[id], nodeStart[id + 1]), (pin) => netWeight[pinNet[pin]]);
-  }
-
   private pullOn({ first, firstFiller }: DensityField): number {
-    return sumOf(this.netWeights.subarray(first, firstFiller), (weight) => weight) || 1;
+    return sumOf(this.descent.pull.subarray(first, firstFiller), (weight) => weight) || 1;
   }
 
-  private descend(): Float64Array {
-    const { movePorts, progress, from, reweigh } = this.options;
-    let major = this.startingPositions();
-    let nextMajor = major.slice();
-    let position = major.slice();
-    let nextPosition = major.slice();
-    let gradient = major.slice();
-    let nextGradient = major.slice();
-    this.evaluate(position, gradient);
-    this.balancePenalties();
-    let length = this.evaluate(position, gradient);
-    const bin = this.fields[0].binWidth;
-    let step = (0.1 * bin) / (gradient.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
+  private descend(): void {
+    const { descent, fields } = this;
+    const { from, reweigh } = this.options;
+    this.start();
+    descent.evaluate();
+    const steepest = descent.now.gradient.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    let step = (0.1 * fields[0].binWidth) / (steepest || 1);
     let momentum = 1;
     let inflations = from && !reweigh ? MOST_INFLATIONS - 1 : 0;
     let lastInflation = 0;
-    let best = { overflow: Infinity, iteration: 0, position: position.slice() };
+    const best = { overflow: Infinity, iteration: 0, position: descent.now.position.slice() };
 
     for (let iteration = 1; iteration <= MOST_STEPS; iteration++) {
       const nextMomentum = (1 + Math.sqrt(4 * momentum * momentum + 1)) / 2;
-      const carry = (momentum - 1) / nextMomentum;
-      let nextLength = length;
+      const { length } = descent;
       for (let tries = 0; tries < 3; tries++) {
-        for (let i = 0; i < position.length; i++) nextMajor[i] = position[i] - step * gradient[i];
-        this.confine(nextMajor);
-        for (let i = 0; i < position.length; i++) nextPosition[i] = nextMajor[i] + carry * (nextMajor[i] - major[i]);
-        this.confine(nextPosition);
-        nextLength = this.evaluate(nextPosition, nextGradient);
-        // The step is the inverse of the gradient's Lipschitz constant, as the last move shows it.
-        const predicted = distance(nextPosition, position) / distance(nextGradient, gradient);
+        const predicted = descent.tryStep(step, (momentum - 1) / nextMomentum);
         const holds = !(predicted < 0.9 * step);
         if (predicted > 0) step = Math.min(predicted, LONGEST_STEP);
         if (holds) break;
       }
-      [major, nextMajor, position, nextPosition, gradient, nextGradient] = [
-        nextMajor,
-        major,
-        nextPosition,
-        position,
-        nextGradient,
-        gradient,
-      ];
+      descent.takeStep();
       momentum = nextMomentum;
 
       // The penalty rises more slowly while wire length is rising fast.
-      const growth = PENALTY_GROWTH ** clamp(1 - (nextLength - length) / (TOLERATED_RISE * length || 1), 0.1, 1);
-      for (const field of this.fields) if (field.overflow > 0.8 * FINAL_OVERFLOW) field.penalty *= growth;
-      length = nextLength;
+      const growth = PENALTY_GROWTH ** clamp(1 - (descent.length - length) / (TOLERATED_RISE * length || 1), 0.1, 1);
+      for (const field of fields) if (field.overflow > 0.8 * FINAL_OVERFLOW) field.penalty *= growth;
 
-      let changed = false;
-      if (this.overflow > REGROUP_UNTIL_OVERFLOW && iteration % STEPS_BETWEEN_REGROUPING === 0)
-        this.options.regroup?.();
-      if (this.overflow < PORTS_FROM_OVERFLOW && iteration % STEPS_BETWEEN_UPDATES === 0) {
-        progress(`spreading cells, ${Math.round(100 * this.overflow)}% overlap`);
-        movePorts();
-        changed = true;
-      }
-      if (reweigh && iteration % (2 * STEPS_BETWEEN_UPDATES) === 0) {
-        reweigh();
-        this.sumWeights();
-      }
-      const inflating = inflations < MOST_INFLATIONS && this.overflow < INFLATE_FROM_OVERFLOW;
+      let changed = this.updateNets(iteration);
+      const inflating = inflations < MOST_INFLATIONS && descent.overflow < INFLATE_FROM_OVERFLOW;
       if (inflating && iteration - lastInflation >= STEPS_BETWEEN_UPDATES) {
         [inflations, lastInflation, changed] = [inflations + 1, iteration, true];
         if (this.inflate()) {
           // The cells have further to go than the penalty was tuned for, so it steps back.
-          for (const field of this.fields) field.penalty *= 0.7;
+          for (const field of fields) field.penalty *= 0.7;
           [best.overflow, momentum] = [Infinity, 1];
         }
       }
-      if (changed) length = this.evaluate(position, gradient);
-      if (this.overflow < best.overflow - 0.002)
-        best = { overflow: this.overflow, iteration, position: position.slice() };
-      if (inflations > 2 && this.roomWanted > this.options.mostRoomWanted) return position;
+      if (changed) descent.evaluate();
+      if (descent.overflow < best.overflow - 0.002) {
+        [best.overflow, best.iteration] = [descent.overflow, iteration];
+        best.position.set(descent.now.position);
+      }
+      if (inflations > 2 && this.roomWanted > this.options.mostRoomWanted) return;
       const spread = this.fields.every((field) => field.overflow < FINAL_OVERFLOW);
-      if (spread && iteration > (from ? 20 : 50)) return position;
+      if (spread && iteration > (from ? 20 : 50)) return;
       if (best.overflow < 0.5 && iteration - best.iteration > 60) break;
     }
-    this.evaluate(best.position, gradient);
-    return best.position;
+    descent.now.position.set(best.position);
+  }
+
+  /** Lets loads, ports and weights follow the cells, where that is due. Returns whether ports have moved. */
+  private updateNets(iteration: number): boolean {
+    const { descent } = this;
+    const { movePorts, progress, regroup, reweigh } = this.options;
+    const regroups = regroup && descent.overflow > REGROUP_UNTIL_OVERFLOW && iteration % STEPS_BETWEEN_REGROUPING === 0;
+    const movesPorts = descent.overflow < PORTS_FROM_OVERFLOW && iteration % STEPS_BETWEEN_UPDATES === 0;
+    const reweighs = reweigh && iteration % (2 * STEPS_BETWEEN_UPDATES) === 0;
+    if (!regroups && !movesPorts && !reweighs) return false;
+    descent.writeGraph();
+    if (regroups) regroup();
+    if (movesPorts) {
+      progress(`spreading cells, ${Math.round(100 * descent.overflow)}% overlap`);
+      movePorts();
+    }
+    if (reweighs) reweigh();
+    descent.readGraph();
+    return movesPorts;
   }
 
   private addField(map: SiteMap, fence: number, cells: number[]): void {
@@ -253,7 +237,7 @@ export class GlobalPlacer {
 
   /** Sizes the cells with their inflation, cut back to what the rows hold, and gives the fillers the rest. */
   private sizeCharges(field: DensityField): void {
-    const { charges, inflation } = this;
+    const { inflation } = this;
     const cells = this.instanceOf.slice(field.first, field.firstFiller);
     const areaOfCell = (id: number): number =>
       this.design.instances[id].master.width * this.design.instances[id].master.height;
@@ -266,17 +250,29 @@ export class GlobalPlacer {
     for (const [offset, id] of cells.entries()) {
       if (added > 0) inflation[id] = 1 + ((inflation[id] - 1) * granted) / added;
       const { width, height } = this.design.instances[id].master;
-      charges.width[field.first + offset] = width * Math.sqrt(inflation[id]);
-      charges.height[field.first + offset] = height * Math.sqrt(inflation[id]);
+      this.resize(field.first + offset, width * Math.sqrt(inflation[id]), height * Math.sqrt(inflation[id]));
     }
     const side = Math.max(1, Math.sqrt((spare - granted) / (field.end - field.firstFiller)));
-    charges.width.fill(side, field.firstFiller, field.end);
-    charges.height.fill(side, field.firstFiller, field.end);
+    for (let filler = field.firstFiller; filler < field.end; filler++) this.resize(filler, side, side);
+  }
+
+  private resize(charge: number, width: number, height: number): void {
+    const { size, low, high } = this.descent;
+    const { x0, y0, x1, y1 } = this.bounds[charge];
+    const halfWidth = Math.min(width, x1 - x0) / 2;
+    const halfHeight = Math.min(height, y1 - y0) / 2;
+    size[2 * charge] = width;
+    size[2 * charge + 1] = height;
+    low[2 * charge] = x0 + halfWidth;
+    low[2 * charge + 1] = y0 + halfHeight;
+    high[2 * charge] = x1 - halfWidth;
+    high[2 * charge + 1] = y1 - halfHeight;
   }
 
   /** Grows the cells where wires crowd and shrinks them back elsewhere. Returns whether that changed much. */
   private inflate(): boolean {
     const { graph, inflation, congestion } = this;
+    this.descent.writeGraph();
     congestion.update();
     let change = 0;
     let wanted = 0;
@@ -295,9 +291,10 @@ export class GlobalPlacer {
     return change > 0.002 * inflation.length;
   }
 
-  private startingPositions(): Float64Array<ArrayBuffer> {
+  private start(): void {
     const { random } = this.options;
-    const position = new Float64Array(2 * this.instanceOf.length);
+    const { now, low, high } = this.descent;
+    const { position } = now;
     for (const [i, box] of this.bounds.entries()) {
       const scatter = this.instanceOf[i] < 0 ? 1 : 0.02;
       position[2 * i] = centreOf(box).x + (random() - 0.5) * scatter * (box.x1 - box.x0);
@@ -311,8 +308,9 @@ export class GlobalPlacer {
         2 * firstFiller,
       );
     }
-    this.confine(position);
-    return position;
+    for (let at = 0; at < position.length; at++) position[at] = clamp(position[at], low[at], high[at]);
+    now.major.set(position);
+    this.balancePenalties();
   }
 
   /** Starts density far weaker than wire length, so that cells first settle by their nets alone. */
@@ -330,55 +328,6 @@ export class GlobalPlacer {
   }
 
   private areaOfCharge(i: number): number {
-    return this.charges.width[i] * this.charges.height[i];
+    return this.descent.size[2 * i] * this.descent.size[2 * i + 1];
   }
-
-  private confine(position: Float64Array): void {
-    const { bounds, charges } = this;
-    for (let i = 0; i < bounds.length; i++) {
-      const { x0, y0, x1, y1 } = bounds[i];
-      const halfWidth = Math.min(charges.width[i], x1 - x0) / 2;
-      const halfHeight = Math.min(charges.height[i], y1 - y0) / 2;
-      position[2 * i] = clamp(position[2 * i], x0 + halfWidth, x1 - halfWidth);
-      position[2 * i + 1] = clamp(position[2 * i + 1], y0 + halfHeight, y1 - halfHeight);
-    }
-  }
-
-  /** Sets the preconditioned gradient at a position, and returns the wire length there. */
-  private evaluate(position: Float64Array, gradient: Float64Array): number {
-    const { graph, instanceOf, force, wirelength, netWeights } = this;
-    for (let i = 0; i < instanceOf.length; i++) {
-      if (instanceOf[i] < 0) continue;
-      graph.x[instanceOf[i]] = position[2 * i];
-      graph.y[instanceOf[i]] = position[2 * i + 1];
-    }
-    let overflow = 0;
-    let bin = 0;
-    let cells = 0;
-    for (const field of this.fields) {
-      field.update(this.charges, position, force);
-      const share = field.firstFiller - field.first;
-      overflow += share * field.overflow;
-      bin += (share * (field.binWidth + field.binHeight)) / 2;
-      cells += share;
-    }
-    this.overflow = overflow / cells;
-    const smoothing = SMOOTHING_BINS * (bin / cells) * 10 ** ((20 * this.overflow - 11) / 9);
-    const length = wirelength.update(smoothing);
-    for (const { first, end, penalty } of this.fields) {
-      for (let i = first; i < end; i++) {
-        const id = instanceOf[i];
-        const stiffness = netWeights[i] / smoothing + penalty * this.areaOfCharge(i);
-        gradient[2 * i] = ((id < 0 ? 0 : wirelength.gradientX[id]) - penalty * force[2 * i]) / (stiffness || 1);
-        gradient[2 * i + 1] = ((id < 0 ? 0 : wirelength.gradientY[id]) - penalty * force[2 * i + 1]) / (stiffness || 1);
-      }
-    }
-    return length;
-  }
-}
-
-function distance(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += (a[i] - b[i]) ** 2;
-  return Math.sqrt(sum);
 }

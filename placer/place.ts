@@ -19,6 +19,7 @@ export interface PlaceOptions {
   /** Gives up after global placement if the wires want more than this many times the room that the rows have. */
   mostRoomWanted: number;
   twins?: Twins;
+  threads?: number;
 }
 
 export type Misfit =
@@ -53,7 +54,7 @@ export class Placement {
     else if (movable.length > 0) {
       const regrouper = this.options.twins && new Regrouper(this.design, graph, this.options.twins);
       const placer = new GlobalPlacer(this.design, map, graph, {
-        regroup: () => regrouper?.deal(),
+        regroup: regrouper && this.options.twins?.nets.length ? () => regrouper.deal() : undefined,
         ...this.options,
         progress,
         random: this.random,
@@ -113,11 +114,11 @@ export class Placement {
       progress(`refining, pass ${pass} of ${passes}`);
       detailed.pass(FIRST_TOLERANCE * map.site.height * Math.max(0, 1 - pass / (passes - 3)));
       if ((passes - pass) % PASSES_BETWEEN_PIN_MOVES === 0) {
+        detailed.write();
         pins.run();
-        detailed.refresh();
+        detailed.readGraph();
       }
     }
-    detailed.finish();
     return undefined;
   }
 

@@ -6,5 +6,5 @@ import { join } from "node:path";
 const hash = createHash("sha1");
 for (const folder of ["dist", "schemas"].map((name) => join(import.meta.dirname, "..", name)))
   for (const file of readdirSync(folder, { recursive: true }).sort())
-    if (/\.(js|json)$/.test(file)) hash.update(readFileSync(join(folder, file)));
+    if (/\.(js|json|wasm)$/.test(file)) hash.update(readFileSync(join(folder, file)));
 writeFileSync(join(import.meta.dirname, "../dist/fingerprint"), hash.digest("hex"));
