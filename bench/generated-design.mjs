@@ -1,7 +1,8 @@
 // A gate-level netlist of any size whose wires follow Rent's rule, as those of real logic do.
 import { seededRandom } from "../dist/model/numbers.js";
 
-const RENT_EXPONENT = 0.6;
+/** It gives about the wire for each cell that the published blocks have. */
+const RENT_EXPONENT = 0.5;
 const LOGIC_DEPTH = 10;
 const REGISTER = ["dfxtp_1", "Q", "D"];
 const REGISTER_SHARE = 0.12;

@@ -12,8 +12,8 @@ export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V, index: number
 }
 
 export function range(count: number): number[] {
-  const numbers: number[] = [];
-  for (let index = 0; index + 1 <= count; index++) numbers.push(index);
+  const numbers = new Array<number>(Math.max(0, Math.floor(count)));
+  for (let index = 0; index < numbers.length; index++) numbers[index] = index;
   return numbers;
 }
 

@@ -47,7 +47,9 @@ const FINAL_OVERFLOW = 0.09;
 const BIN_CELLS = 0.5;
 /** Fewer charges than this do not repay a thread. */
 const CHARGES_PER_THREAD = 4000;
-const FIRST_PENALTY = 0.01;
+/** Over the count of cells, but no more than the most. A large block that spreads before it has unfolded stays folded. */
+const FIRST_PENALTY = 30;
+const MOST_FIRST_PENALTY = 0.01;
 /** The rise in wire length in one step at which the penalty all but stops growing. */
 const TOLERATED_RISE = 0.01;
 /** The gradient is scaled so that a step of 1 is about right; far longer ones can run away. */
@@ -321,9 +323,9 @@ export class GlobalPlacer {
       const area = sumOf(this.instanceOf.slice(field.first, field.firstFiller).keys(), (offset) =>
         this.areaOfCharge(field.first + offset),
       );
+      const first = Math.min(MOST_FIRST_PENALTY, FIRST_PENALTY / (field.firstFiller - field.first));
       field.penalty =
-        this.pullOn(field) *
-        (earlier ? earlier * (reweigh ? MELTING_PENALTY : RESUMING_PENALTY) : FIRST_PENALTY / area ** 1.5);
+        this.pullOn(field) * (earlier ? earlier * (reweigh ? MELTING_PENALTY : RESUMING_PENALTY) : first / area ** 1.5);
     }
   }
 

@@ -6,7 +6,7 @@
  */
 import { append, DisjointSets, groupBy } from "../model/collections.js";
 import { wireLength } from "../model/design.js";
-import { areaOf, heightOf, type Shape, widthOf } from "../model/geometry.js";
+import { areaOf, heightOf, type Point, type Rect, type Shape, touches, widthOf } from "../model/geometry.js";
 import { sumOf } from "../model/numbers.js";
 import { type AntennaRule, antennaLimit, type Technology, type Via } from "../model/technology.js";
 import type { RoutingNet, Terminal } from "./routing-net.js";
@@ -27,6 +27,8 @@ interface Segment {
   /** Of the vias that go up from it. */
   cutArea: number;
   terminals: Terminal[];
+  /** A point of it, unless it is a device's own metal. */
+  at?: Point;
 }
 
 interface Joint {
@@ -45,6 +47,7 @@ export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Techn
   if (isPlainlySafe(net, technology, beyond)) return [];
   const { segments, joints, throughPins } = segmentsOf(net, grid, beyond);
   const stacked = stackedJoints(joints);
+  const bridges = [...throughPins, ...touchingSegments(net, segments, grid)];
   const squareUnits = technology.unitsPerMicron ** 2;
   /** By gate: the ratios of the metals and cuts below, for rules that add them up. */
   const carried = { routing: new Map<Terminal, number>(), cut: new Map<Terminal, number>() };
@@ -73,7 +76,7 @@ export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Techn
     };
 
     const sets = new DisjointSets(segments.length);
-    for (const [one, other] of throughPins)
+    for (const [one, other] of bridges)
       if (Math.max(segments[one].level, segments[other].level) <= level) sets.join(one, other);
     const pieces = (): Map<number, Segment[]> => groupBy(segments, (_, index) => sets.find(index));
     const rising = joints.filter(({ below }) => segments[below].level === level);
@@ -151,11 +154,12 @@ function segmentsOf(
   const segments: Segment[] = [];
   const joints: Joint[] = [];
   const segmentOfRoot = new Map<number, number>();
-  const addSegment = (level: number): number => segments.push({ level, length: 0, cutArea: 0, terminals: [] }) - 1;
+  const addSegment = (level: number, x: number, y: number): number =>
+    segments.push({ level, length: 0, cutArea: 0, terminals: [], at: { x, y } }) - 1;
   const segmentAt = (node: number): number => {
     const root = sets.find(indexOf.get(node) as number);
     grid.locate(node);
-    if (!segmentOfRoot.has(root)) segmentOfRoot.set(root, addSegment(grid.level.index));
+    if (!segmentOfRoot.has(root)) segmentOfRoot.set(root, addSegment(grid.level.index, grid.x, grid.y));
     return segmentOfRoot.get(root) as number;
   };
   const addJoint = (joint: Joint): void => {
@@ -198,7 +202,7 @@ function segmentsOf(
     let at = segmentAt(access.nodes[chosen]);
     segments[at].length += sumOf(way.stub, wireLength);
     for (const via of way.vias.toReversed()) {
-      const below = addSegment(segments[at].level - 1);
+      const below = addSegment(segments[at].level - 1, access.x + way.x, access.y + way.y);
       addJoint({ below, above: at, via, x: access.x + way.x, y: access.y + way.y });
       at = below;
     }
@@ -214,6 +218,36 @@ function segmentsOf(
     }
   }
   return { segments, joints, throughPins };
+}
+
+/** Pairs that the route leaves apart on their level, and a patch or a pad joins all the same. That can undo a jump. */
+function touchingSegments({ shapes, pinShapes }: RoutingNet, segments: Segment[], grid: TrackGrid): [number, number][] {
+  const pairs: [number, number][] = [];
+  for (const { index, layer, horizontal } of grid.levels) {
+    const parts: { rect: Rect; segment: number }[] = [];
+    for (const [segment, { level, at }] of segments.entries())
+      if (level === index && at) parts.push({ rect: { x0: at.x, y0: at.y, x1: at.x, y1: at.y }, segment });
+    if (parts.length < 2) continue;
+    for (const list of [shapes, pinShapes])
+      for (const rect of list) if (rect.layer === layer) parts.push({ rect, segment: -1 });
+    parts.sort(({ rect: a }, { rect: b }) => (horizontal ? a.y0 - b.y0 : a.x0 - b.x0));
+    const sets = new DisjointSets(parts.length);
+    for (const [first, { rect }] of parts.entries()) {
+      for (let second = first + 1; second < parts.length; second++) {
+        const other = parts[second].rect;
+        if (horizontal ? other.y0 > rect.y1 : other.x0 > rect.x1) break;
+        if (touches(rect, other)) sets.join(first, second);
+      }
+    }
+    const firsts = new Map<number, number>();
+    for (const [part, { segment }] of parts.entries()) {
+      if (segment < 0) continue;
+      const known = firsts.get(sets.find(part));
+      if (known === undefined) firsts.set(sets.find(part), segment);
+      else pairs.push([known, segment]);
+    }
+  }
+  return pairs;
 }
 
 /** The joints whose via overlaps the one above or below, each taken as the largest square inside both its pads. */

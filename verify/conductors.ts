@@ -1,12 +1,11 @@
 /** All of a finished design's metal and cuts, in flat arrays by layer, for checks that know nothing of how it was routed. */
-import Flatbush from "flatbush";
 import { type Design, isMacro, transformOf, wiringShapes } from "../model/design.js";
 import { grow, onLayer, type Shape, transformShape } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
 import { spacingOfShape } from "../model/technology.js";
-
-const FIELDS = 5;
+import { Bins } from "./geometry/bins.js";
+import { PieceList, STRIDE } from "./geometry/pieces.js";
 
 /** Shapes that are one piece of metal whatever their geometry: a pin, or a single drawn shape. */
 export interface Piece {
@@ -15,45 +14,39 @@ export interface Piece {
   pin?: () => string;
   /** The instance that it is part of, or -1. */
   instance: number;
-  sample: Shape;
+  /** For a pin: one of its shapes. */
+  sample?: Shape;
 }
 
 export class LayerShapes {
-  private data = new Int32Array(FIELDS * 256);
-  private index?: Flatbush;
-  count = 0;
+  /** Where a piece has its left slope, these have their piece. */
+  private readonly boxes = new PieceList();
+  private index?: Bins;
 
   constructor(readonly layer: number) {}
 
+  get count(): number {
+    return this.boxes.length / STRIDE;
+  }
+
   add({ x0, y0, x1, y1 }: Shape, piece: number): void {
-    if (FIELDS * this.count === this.data.length) {
-      const larger = new Int32Array(2 * this.data.length);
-      larger.set(this.data);
-      this.data = larger;
-    }
-    this.data.set([x0, y0, x1, y1, piece], FIELDS * this.count++);
+    this.boxes.push(Math.trunc(x0), Math.trunc(y0), Math.trunc(x1), Math.trunc(y1), piece);
   }
 
   shape(id: number): Shape {
-    const { data } = this;
-    const at = FIELDS * id;
-    return { layer: this.layer, x0: data[at], y0: data[at + 1], x1: data[at + 2], y1: data[at + 3] };
+    const { data } = this.boxes;
+    const at = STRIDE * id;
+    return { layer: this.layer, x0: data[at] | 0, y0: data[at + 1] | 0, x1: data[at + 2] | 0, y1: data[at + 3] | 0 };
   }
 
   piece(id: number): number {
-    return this.data[FIELDS * id + 4];
+    return this.boxes.data[STRIDE * id + 4] | 0;
   }
 
   /** The shapes that touch this one grown by `reach`. */
   near({ x0, y0, x1, y1 }: Shape, reach: number): number[] {
-    if (this.count === 0) return [];
-    if (!this.index) {
-      this.index = new Flatbush(this.count, 16, Int32Array);
-      for (let at = 0; at < FIELDS * this.count; at += FIELDS)
-        this.index.add(this.data[at], this.data[at + 1], this.data[at + 2], this.data[at + 3]);
-      this.index.finish();
-    }
-    return this.index.search(x0 - reach, y0 - reach, x1 + reach, y1 + reach);
+    this.index ??= new Bins(this.boxes.done());
+    return this.index.found.slice(0, this.index.query(x0 - reach, y0 - reach, x1 + reach, y1 + reach));
   }
 }
 
@@ -75,7 +68,8 @@ export function collectConductors(design: Design): Conductors {
   // Below the layers that wires run on, only pins matter: the rest is the library's own, and no wire is near it.
   let lowestWire = design.routingLayers.lowest;
   for (const [net, { wiring }] of nets.entries()) {
-    for (const shape of wiringShapes(wiring)) add([shape], net);
+    const drawn: Piece = { net, pin: undefined, instance: -1, sample: undefined };
+    for (const shape of wiringShapes(wiring)) layers[shape.layer].add(shape, pieces.push(drawn) - 1);
     for (const { layer } of wiring.wires) lowestWire = Math.min(lowestWire, layer);
   }
   for (const port of ports) add(port.shapes, port.net, -1, () => `port ${plainName(port.name)}`);

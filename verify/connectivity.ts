@@ -47,19 +47,20 @@ export function checkConnectivity(design: Design): Violation[] {
       layers.find((other) => other.layer > shapes.layer && isMetal(other.layer)),
     ];
     for (let id = 0; id < shapes.count; id++) {
-      const shape = shapes.shape(id);
       const own = pieces[shapes.piece(id)];
       if (own.net === NO_NET || (!isDrawn(own) && nets[own.net].use === "signal")) continue;
+      const shape = shapes.shape(id);
       for (const otherId of shapes.near(shape, reach)) {
+        if (otherId === id) continue;
         const other = pieces[shapes.piece(otherId)];
         const otherShape = shapes.shape(otherId);
         if (other.net === own.net) {
           if (sharesAnEdge(shape, otherShape)) sets.join(shapes.piece(id), shapes.piece(otherId));
         } else if (isDrawn(own) && !(other.net === NO_NET && own.instance >= 0 && other.instance === own.instance)) {
           const needed = Math.max(spacingOfShape(technology, shape), spacingOfShape(technology, otherShape));
+          if (!closerThan(shape, otherShape, needed)) continue;
           const where = { layer: shape.layer, ...between(shape, otherShape) };
-          if (closerThan(shape, otherShape, needed))
-            report(touches(shape, otherShape) ? "short" : "spacing", own, other, where, needed);
+          report(touches(shape, otherShape) ? "short" : "spacing", own, other, where, needed);
         }
       }
       for (const metal of rules.kind === "cut" ? metals : []) {
@@ -74,13 +75,15 @@ export function checkConnectivity(design: Design): Violation[] {
     return technology.layers[layer].kind === "routing";
   }
 
-  const pins = [...pieces.keys()].filter((piece) => pieces[piece].pin && pieces[piece].net !== NO_NET);
+  const pins: number[] = [];
+  for (let piece = 0; piece < pieces.length; piece++)
+    if (pieces[piece].pin && pieces[piece].net !== NO_NET) pins.push(piece);
   const opens = [...groupBy(pins, (piece) => pieces[piece].net)].flatMap(([net, members]): Violation[] => {
     const [main, ...apart] = [...groupBy(members, (piece) => sets.find(piece)).values()].sort(
       (a, b) => b.length - a.length,
     );
     if (apart.length === 0) return [];
-    const where = pieces[apart[0][0]].sample;
+    const where = pieces[apart[0][0]].sample as Shape;
     const names = [...new Set(apart.flat().map((piece) => pieces[piece].pin?.() ?? ""))];
     const message = `net ${plainName(nets[net].name)} is open: no wire joins ${listSome(names, 3)} at ${describePoint(technology, centreOf(where))} to ${pieces[main[0]].pin?.()}`;
     return [{ kind: "open", message, nets: [nets[net].name], where, layer: where.layer }];

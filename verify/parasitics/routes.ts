@@ -13,6 +13,7 @@ import { boundsOf, moveShape, onLayer, type Shape, transformShape } from "../../
 import type { MasterPin } from "../../model/library.js";
 import { NO_NET } from "../../model/netlist.js";
 import type { RouteParasitics, WireValues } from "../../model/parasitics.js";
+import { NetPairs } from "./net-pairs.js";
 import { Metal, routeCapacitances } from "./route-capacitance.js";
 import { RouteTree } from "./route-tree.js";
 
@@ -31,34 +32,39 @@ export function routeParasitics(design: Design, values: WireValues): RouteParasi
       for (const shape of wiringShapes(wiring)) metal.add(shape, NO_NET);
       return [];
     }
-    const first = terminals.length;
+    const route = { net, pins, first: terminals.length, firstMetal: metal.nets.length };
     for (const port of pins.ports) terminals.push({ port });
     for (const pin of pins.cells) terminals.push(pin);
     while (nets.length < terminals.length) nets.push(net);
-    return { net, first, tree: treeOf(design, net, pins, values, metal, pinBoxes) };
+    for (const port of pins.ports) for (const shape of design.ports[port].shapes) metal.add(shape, net);
+    for (const wire of wiring.wires) metal.add(wireShape(wire), net);
+    for (const patch of wiring.patches) metal.add(patch, net);
+    for (const { via, x, y } of wiring.vias) {
+      metal.add(moveShape(via.below, x, y), net);
+      metal.add(moveShape(via.above, x, y), net);
+    }
+    return route;
   });
 
-  /** All that couples two nets is placed where the largest share of it is. */
-  const pairs = new Map<number, { sum: number; most: number; a: number; b: number }>();
+  const pairs = new NetPairs();
   const beside = new Float64Array(metal.nets.length);
   const grounded = routeCapacitances(design, values, metal, (a, b, value) => {
-    const [first, second] = [metal.nets[a], metal.nets[b]];
+    const first = metal.nets[a];
+    const second = metal.nets[b];
     if (first === second) return;
-    if (first === NO_NET || second === NO_NET) {
-      beside[first === NO_NET ? b : a] += value;
-      return;
-    }
-    const key = Math.min(first, second) * design.nets.length + Math.max(first, second);
-    const pair = pairs.get(key);
-    if (!pair) return void pairs.set(key, { sum: value, most: value, a, b });
-    pair.sum += value;
-    if (value > pair.most) Object.assign(pair, { most: value, a, b });
+    if (first === NO_NET || second === NO_NET) beside[first === NO_NET ? b : a] += value;
+    else pairs.add(first, second, a, b, value);
   });
-  for (const { sum, a, b } of pairs.values()) for (const id of sum < LEAST_COUPLING ? [a, b] : []) beside[id] += sum;
+  pairs.forEach((a, b, sum) => {
+    if (sum >= LEAST_COUPLING) return;
+    beside[a] += sum;
+    beside[b] += sum;
+  });
 
   const result: RouteParasitics = { terminals, nets, ground: nets.map(() => 0), resistors: [], couplings: [] };
   const nodeOfMetal = new Int32Array(beside.length);
-  for (const { net, first, tree } of routes) {
+  for (const { net, pins, first, firstMetal } of routes) {
+    const tree = treeOf(design, net, pins, values, firstMetal, pinBoxes);
     const nodes: number[] = [];
     const heirOf = tree.reduce(
       (id) => grounded[id] + beside[id],
@@ -70,20 +76,23 @@ export function routeParasitics(design: Design, values: WireValues): RouteParasi
     );
     for (const { id, vertex } of tree.conductors) if (id >= 0) nodeOfMetal[id] = nodes[heirOf(vertex)];
   }
-  for (const { sum, a, b } of pairs.values())
+  pairs.forEach((a, b, sum) => {
     if (sum >= LEAST_COUPLING) result.couplings.push([nodeOfMetal[a], nodeOfMetal[b], sum * ATTO]);
+  });
   return result;
 }
 
+/** Its drawn conductors come in the order of the block's metal, from `firstMetal` on. */
 function treeOf(
   { nets, instances, ports }: Design,
   net: number,
   pins: NetPins,
   values: WireValues,
-  metal: Metal,
+  firstMetal: number,
   pinBoxes: Map<MasterPin, Shape[]>,
 ): RouteTree {
   const tree = new RouteTree(pins.ports.length + pins.cells.length);
+  let nextMetal = firstMetal;
   const add = (shape: Shape, vertex: number, isDrawn: boolean, ohms = 0): void => {
     const { layer, x0, y0, x1, y1 } = shape;
     tree.conductors.push({
@@ -94,7 +103,7 @@ function treeOf(
       y1,
       ohms,
       vertex,
-      id: isDrawn ? metal.add(shape, net) : -1,
+      id: isDrawn ? nextMetal++ : -1,
       taps: undefined,
     });
   };
