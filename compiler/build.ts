@@ -37,7 +37,11 @@ export interface BuildOptions extends InputOptions {
   onProgress?: (event: ProgressEvent) => void;
   /** Is told each input file as it is about to be read, or looked for. */
   onRead?: (path: string) => void;
+  /** Is told how many bytes of heap the build may need, once the netlist is read. It may throw, to end the build. */
+  onHeapNeeded?: (bytes: number) => void;
 }
+
+const HEAP_PER_CELL = 26_000;
 
 export interface BuildResult {
   report: Report;
@@ -67,6 +71,7 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
             withEarlierGates(await synthesise(read, inputs), earlier?.gates, inputs.library),
           )
         : { netlist: read, gates: undefined };
+    options.onHeapNeeded?.(HEAP_PER_CELL * netlist.cells.length);
     const flow = clock.time("map", () => flowFor(netlist, inputs, options, clock));
     const check = ({ design, timing }: Layout, change?: Change): Promise<BuildChecks> =>
       checkBuild(design, { ...options, change, parasitics: timing?.parasitics }, clock, diagnostics);

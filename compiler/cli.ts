@@ -6,6 +6,7 @@ import { type Diagnostic, Diagnostics, formatDiagnostic, InputError } from "../m
 import { packagePath } from "../tech/package-files.js";
 import type { BuildOptions, BuildResult } from "./build.js";
 import type { CheckResult } from "./checks/check-report.js";
+import { claimHeap, HeapTooSmall, runAgain } from "./heap-room.js";
 import { reasonOf } from "./input-files.js";
 import { STOPS, StageClock } from "./stage-clock.js";
 import { CLEAR_LINE, checkSummary, describeViolations, showProgress, summary } from "./terminal.js";
@@ -46,6 +47,7 @@ async function runReporting<Result extends BuildResult | CheckResult>(
     process.exitCode = result.report.status === "violations" ? 1 : 0;
   } catch (error) {
     if (stderr.isTTY) stderr.write(CLEAR_LINE);
+    if (error instanceof HeapTooSmall) await runAgain(error);
     if (!(error instanceof InputError)) throw error;
     if (json) stdout.write(`${JSON.stringify({ status: "bad-input", diagnostics: error.diagnostics }, null, 2)}\n`);
     printDiagnostics(error.diagnostics, quiet);
@@ -56,7 +58,11 @@ async function runReporting<Result extends BuildResult | CheckResult>(
 async function runBuild(netlists: string[], flags: Printing & { watch?: boolean; fresh?: boolean }): Promise<void> {
   const { build } = await import("./build.js");
   const once = (more: Partial<BuildOptions>): Promise<void> =>
-    runReporting(flags, (onProgress) => build({ ...flags, netlists, onProgress, ...more }), summary);
+    runReporting(
+      flags,
+      (onProgress) => build({ ...flags, netlists, onProgress, onHeapNeeded: claimHeap, ...more }),
+      summary,
+    );
   if (!flags.watch) return once({});
   let { fresh } = flags;
   await (await import("./watch.js")).watch(

@@ -1,10 +1,13 @@
 /** The cost that global placement descends, wire length plus density, and the steps down it. The kernels do the work. */
+import { range } from "../model/collections.js";
+import type { Rect } from "../model/geometry.js";
 import { sumOf } from "../model/numbers.js";
 import type { DensityField, FieldJobs } from "./density-field.js";
 import type { Hypergraph } from "./hypergraph.js";
 import { jobsOf, type KernelHost, type Step, type Struct, totalOf } from "./kernel-host.js";
 
 const SMOOTHING_BINS = 5;
+const BAND_BINS = 8;
 const NETS_PER_JOB = 1024;
 const CHARGES_PER_JOB = 8192;
 
@@ -19,6 +22,7 @@ export class Descent {
   now: Iterate;
   /** Of each charge, and of where its centre may be. */
   readonly size: Float32Array;
+  readonly wantedSize: Float32Array;
   readonly low: Float32Array;
   readonly high: Float32Array;
   /** By charge, the summed weight of its nets. */
@@ -35,18 +39,21 @@ export class Descent {
   private readonly steps: Record<"advance" | "scatter" | "analyse" | "solve" | "synthesise" | "gather", Step>;
   /** By node. One charge beyond the others stays at the origin, and holds the pins that do not move. */
   private readonly chargeOf: Int32Array;
+  private netOrder: Int32Array;
 
   /** `instanceOf` gives each charge's instance, or -1 for a filler. */
   constructor(
     private readonly host: KernelHost,
     private readonly graph: Hypergraph,
-    private readonly instanceOf: readonly number[],
+    private readonly instanceOf: number[],
+    private readonly bounds: Rect[],
     private readonly fields: readonly DensityField[],
   ) {
     const [count, pinCount] = [instanceOf.length, graph.pinNode.length];
     const points = (): Float32Array => host.floats(2 * count + 2);
     [this.now, this.next] = [0, 1].map(() => ({ position: points(), major: points(), gradient: points() }));
     [this.size, this.low, this.high, this.pull] = [points(), points(), points(), host.floats(count + 1)];
+    this.wantedSize = new Float32Array(2 * count);
     const [start, weight] = [host.ints(graph.nets + 1), host.floats(graph.nets)];
     const [charge, offset] = [host.ints(pinCount), host.floats(2 * pinCount)];
     const [pinStart, pins] = [host.ints(count + 2), host.ints(pinCount)];
@@ -72,6 +79,31 @@ export class Descent {
     };
     this.chargeOf = new Int32Array(graph.nodes).fill(count);
     for (const [index, id] of instanceOf.entries()) if (id >= 0) this.chargeOf[id] = index;
+    this.netOrder = new Int32Array(graph.nets).map((_, net) => net);
+    this.readGraph();
+  }
+
+  /** Whether no net has a pin that stays where it is. */
+  get isAdrift(): boolean {
+    return this.pull[this.instanceOf.length] === 0;
+  }
+
+  /** Renumbers the cells' charges and the nets so that neighbours lie together in memory too. */
+  sortByPlace(): void {
+    const { graph, instanceOf, chargeOf, now } = this;
+    for (const { first, firstFiller, binHeight, box } of this.fields) {
+      const keys = Float64Array.from(range(firstFiller - first), (offset) => {
+        const band = Math.floor(now.position[2 * (first + offset) + 1] / (BAND_BINS * binHeight));
+        return band * (box.x1 - box.x0) + now.position[2 * (first + offset)];
+      });
+      const order = range(keys.length).sort((a, b) => keys[a] - keys[b]);
+      for (const points of [now.position, now.major, now.gradient, this.size, this.wantedSize, this.low, this.high])
+        reorder(points, 2, first, order);
+      for (const list of [instanceOf, this.bounds]) reorder<unknown>(list, 1, first, order);
+      for (let charge = first; charge < firstFiller; charge++) chargeOf[instanceOf[charge]] = charge;
+    }
+    const firstCharge = graph.netStart.map((pin) => chargeOf[graph.pinNode[pin]]);
+    this.netOrder = this.netOrder.sort((a, b) => firstCharge[a] - firstCharge[b]);
     this.readGraph();
   }
 
@@ -83,8 +115,9 @@ export class Descent {
     pull.fill(0);
     pinStart.fill(0);
     let count = 0;
-    for (let net = 0; net < graph.nets; net++) {
-      weight[net] = graph.netWeight[net];
+    for (let rank = 0; rank < graph.nets; rank++) {
+      const net = this.netOrder[rank];
+      weight[rank] = graph.netWeight[net];
       for (let pin = graph.netStart[net]; pin < graph.netStart[net + 1]; pin++) {
         const node = graph.pinNode[pin];
         if (graph.located[node] === 0) continue;
@@ -92,13 +125,27 @@ export class Descent {
         charge[count] = own;
         offset[2 * count] = graph.signX[node] * graph.pinDx[pin] + (own === anchor ? graph.x[node] : 0);
         offset[2 * count++ + 1] = graph.signY[node] * graph.pinDy[pin] + (own === anchor ? graph.y[node] : 0);
-        pull[own] += weight[net];
+        pull[own] += weight[rank];
         pinStart[own]++;
       }
-      start[net + 1] = count;
+      start[rank + 1] = count;
     }
     for (let own = 1; own < pinStart.length; own++) pinStart[own] += pinStart[own - 1];
     for (let pin = count - 1; pin >= 0; pin--) pins[--pinStart[charge[pin]]] = pin;
+  }
+
+  /** Takes the charges that share of the way to their wanted sizes. */
+  approachSizes(share: number): void {
+    const { size, wantedSize, low, high, bounds } = this;
+    for (let at = 0; at < wantedSize.length; at++) {
+      size[at] += share * (wantedSize[at] - size[at]);
+      const box = bounds[at >> 1];
+      const least = at & 1 ? box.y0 : box.x0;
+      const most = at & 1 ? box.y1 : box.x1;
+      const half = Math.min(size[at], most - least) / 2;
+      low[at] = least + half;
+      high[at] = most - half;
+    }
   }
 
   writeGraph(): void {
@@ -148,4 +195,17 @@ export class Descent {
     host.run(steps.gather);
     this.length = totalOf(steps.solve, 0, this.netStruct);
   }
+}
+
+/** From `first` on, items of `width` numbers each take the order given. */
+function reorder<T>(
+  list: { [at: number]: T; slice: () => ArrayLike<T> },
+  width: number,
+  first: number,
+  order: number[],
+): void {
+  const before = list.slice();
+  for (let rank = 0; rank < order.length; rank++)
+    for (let part = 0; part < width; part++)
+      list[width * (first + rank) + part] = before[width * (first + order[rank]) + part];
 }

@@ -14,6 +14,7 @@ import { Descent } from "./descent.js";
 import type { Hypergraph } from "./hypergraph.js";
 import { KernelHost } from "./kernel-host.js";
 import type { SiteMap } from "./site-map.js";
+import { unfold } from "./unfolding.js";
 
 export interface GlobalPlacementOptions {
   /** Estimated demand over supply above which cells are spread out. */
@@ -42,6 +43,8 @@ export interface SpreadState {
 }
 
 const TARGET_DENSITY = 0.96;
+/** A smaller block seldom folds, and comes out a little shorter from a random start. */
+const FEWEST_UNFOLDED = 10_000;
 const FINAL_OVERFLOW = 0.09;
 /** A bin's area, in mean cells. */
 const BIN_CELLS = 0.5;
@@ -63,7 +66,14 @@ const REGROUP_UNTIL_OVERFLOW = 0.25;
 const STEPS_BETWEEN_REGROUPING = 5;
 const MOST_INFLATIONS = 6;
 const MOST_INFLATION = 4;
+const NOTABLE_INFLATION = 0.002;
+/** About how many cell widths the edge of a swelling block moves in a step. A large one that bursts is scrambled. */
+const SWELLING_SPEED = 1;
 const STEPS_BETWEEN_UPDATES = 15;
+/** More charges than this outgrow the cache. */
+const MOST_UNSORTED = 30_000;
+const STEPS_BETWEEN_SORTING = 100;
+const SORT_UNTIL_OVERFLOW = 0.4;
 /** Of an earlier run's last penalty: to follow new weights, and only to take in new cells. */
 const MELTING_PENALTY = 0.02;
 const RESUMING_PENALTY = 0.5;
@@ -92,9 +102,10 @@ export class GlobalPlacer {
     for (const [fence, cells] of groupBy(movable, (id) => map.fenceOf(instances[id]))) this.addField(map, fence, cells);
     this.inflation = Float64Array.from(instances, (_, id) => options.from?.inflation[id] ?? 1);
     this.host = new KernelHost(Math.min(options.threads ?? 1, Math.floor(this.instanceOf.length / CHARGES_PER_THREAD)));
-    this.descent = new Descent(this.host, graph, this.instanceOf, this.fields);
+    this.descent = new Descent(this.host, graph, this.instanceOf, this.bounds, this.fields);
     this.congestion = new CongestionEstimate(design, graph);
     for (const field of this.fields) this.sizeCharges(field);
+    this.descent.approachSizes(1);
   }
 
   /** Leaves the cells' positions in the hypergraph. */
@@ -132,7 +143,8 @@ export class GlobalPlacer {
     let step = (0.1 * fields[0].binWidth) / (steepest || 1);
     let momentum = 1;
     let inflations = from && !reweigh ? MOST_INFLATIONS - 1 : 0;
-    let lastInflation = 0;
+    /** The step at which the cells have the sizes that the last inflation gave them. */
+    let swollenAt = 0;
     const best = { overflow: Infinity, iteration: 0, position: descent.now.position.slice() };
 
     for (let iteration = 1; iteration <= MOST_STEPS; iteration++) {
@@ -149,17 +161,29 @@ export class GlobalPlacer {
 
       // The penalty rises more slowly while wire length is rising fast.
       const growth = PENALTY_GROWTH ** clamp(1 - (descent.length - length) / (TOLERATED_RISE * length || 1), 0.1, 1);
-      for (const field of fields) if (field.overflow > 0.8 * FINAL_OVERFLOW) field.penalty *= growth;
+      const isSwelling = iteration < swollenAt;
+      for (const field of fields) if (field.overflow > 0.8 * FINAL_OVERFLOW && !isSwelling) field.penalty *= growth;
 
+      const sorts = iteration % STEPS_BETWEEN_SORTING === 0 && descent.overflow > SORT_UNTIL_OVERFLOW;
+      if (sorts && this.instanceOf.length > MOST_UNSORTED) {
+        descent.sortByPlace();
+        best.overflow = Infinity;
+      }
       let changed = this.updateNets(iteration);
       const inflating = inflations < MOST_INFLATIONS && descent.overflow < INFLATE_FROM_OVERFLOW;
-      if (inflating && iteration - lastInflation >= STEPS_BETWEEN_UPDATES) {
-        [inflations, lastInflation, changed] = [inflations + 1, iteration, true];
-        if (this.inflate()) {
+      if (inflating && iteration - swollenAt >= STEPS_BETWEEN_UPDATES) {
+        const { change, swelling } = this.inflate();
+        inflations++;
+        swollenAt = iteration + 1 + Math.floor((swelling * Math.sqrt(this.inflation.length)) / SWELLING_SPEED);
+        if (change > NOTABLE_INFLATION) {
           // The cells have further to go than the penalty was tuned for, so it steps back.
           for (const field of fields) field.penalty *= 0.7;
-          [best.overflow, momentum] = [Infinity, 1];
+          momentum = 1;
         }
+      }
+      if (iteration < swollenAt) {
+        descent.approachSizes(1 / (swollenAt - iteration));
+        [changed, best.overflow] = [true, Infinity];
       }
       if (changed) descent.evaluate();
       if (descent.overflow < best.overflow - 0.002) {
@@ -168,7 +192,7 @@ export class GlobalPlacer {
       }
       if (inflations > 2 && this.roomWanted > this.options.mostRoomWanted) return;
       const spread = this.fields.every((field) => field.overflow < FINAL_OVERFLOW);
-      if (spread && iteration > (from ? 20 : 50)) return;
+      if (spread && iteration >= swollenAt && iteration > (from ? 20 : 50)) return;
       if (best.overflow < 0.5 && iteration - best.iteration > 60) break;
     }
     descent.now.position.set(best.position);
@@ -240,6 +264,7 @@ export class GlobalPlacer {
   /** Sizes the cells with their inflation, cut back to what the rows hold, and gives the fillers the rest. */
   private sizeCharges(field: DensityField): void {
     const { inflation } = this;
+    const { wantedSize } = this.descent;
     const cells = this.instanceOf.slice(field.first, field.firstFiller);
     const areaOfCell = (id: number): number =>
       this.design.instances[id].master.width * this.design.instances[id].master.height;
@@ -252,30 +277,19 @@ export class GlobalPlacer {
     for (const [offset, id] of cells.entries()) {
       if (added > 0) inflation[id] = 1 + ((inflation[id] - 1) * granted) / added;
       const { width, height } = this.design.instances[id].master;
-      this.resize(field.first + offset, width * Math.sqrt(inflation[id]), height * Math.sqrt(inflation[id]));
+      wantedSize[2 * (field.first + offset)] = width * Math.sqrt(inflation[id]);
+      wantedSize[2 * (field.first + offset) + 1] = height * Math.sqrt(inflation[id]);
     }
     const side = Math.max(1, Math.sqrt((spare - granted) / (field.end - field.firstFiller)));
-    for (let filler = field.firstFiller; filler < field.end; filler++) this.resize(filler, side, side);
+    wantedSize.fill(side, 2 * field.firstFiller, 2 * field.end);
   }
 
-  private resize(charge: number, width: number, height: number): void {
-    const { size, low, high } = this.descent;
-    const { x0, y0, x1, y1 } = this.bounds[charge];
-    const halfWidth = Math.min(width, x1 - x0) / 2;
-    const halfHeight = Math.min(height, y1 - y0) / 2;
-    size[2 * charge] = width;
-    size[2 * charge + 1] = height;
-    low[2 * charge] = x0 + halfWidth;
-    low[2 * charge + 1] = y0 + halfHeight;
-    high[2 * charge] = x1 - halfWidth;
-    high[2 * charge + 1] = y1 - halfHeight;
-  }
-
-  /** Grows the cells where wires crowd and shrinks them back elsewhere. Returns whether that changed much. */
-  private inflate(): boolean {
+  /** Grows the cells where wires crowd and shrinks them back elsewhere. Returns the mean change asked for, and the mean growth granted. */
+  private inflate(): { change: number; swelling: number } {
     const { graph, inflation, congestion } = this;
     this.descent.writeGraph();
     congestion.update();
+    const before = inflation.slice();
     let change = 0;
     let wanted = 0;
     for (const id of this.instanceOf) {
@@ -290,7 +304,8 @@ export class GlobalPlacer {
     }
     this.roomWanted = wanted / sumOf(this.fields, (field) => field.freeArea);
     for (const field of this.fields) this.sizeCharges(field);
-    return change > 0.002 * inflation.length;
+    const swelling = sumOf(inflation.keys(), (id) => Math.max(0, inflation[id] / before[id] - 1));
+    return { change: change / inflation.length, swelling: swelling / inflation.length };
   }
 
   private start(): void {
@@ -312,6 +327,11 @@ export class GlobalPlacer {
     }
     for (let at = 0; at < position.length; at++) position[at] = clamp(position[at], low[at], high[at]);
     now.major.set(position);
+    const isLarge = this.fields.length === 1 && this.fields[0].firstFiller >= FEWEST_UNFOLDED;
+    if (isLarge && !this.options.from && this.descent.isAdrift) {
+      unfold(this.descent, this.fields[0]);
+      this.descent.now.major.set(this.descent.now.position);
+    }
     this.balancePenalties();
   }
 

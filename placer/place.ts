@@ -109,7 +109,7 @@ export class Placement {
     const inflation = Float64Array.from(design.instances, (_, id) => this.spreadState?.inflation[id] ?? 1);
     const detailed = new DetailedPlacer(design, map, graph, movable, inflation, this.random);
     // Small blocks can afford many more passes than large ones.
-    const passes = Math.round(clamp(200_000 / (movable.length + 1), 20, 120));
+    const passes = Math.round(clamp(200_000 / (movable.length + 1), 40, 120));
     for (let pass = 1; pass <= passes; pass++) {
       progress(`refining, pass ${pass} of ${passes}`);
       detailed.pass(FIRST_TOLERANCE * map.site.height * Math.max(0, 1 - pass / (passes - 3)));
