@@ -1,13 +1,19 @@
-// Builds the published blocks on their own floorplans and netlists, and qflow's cases beside qflow, and prints their figures.
+// Builds the published blocks on their own floorplans, qflow's cases beside qflow, and generated blocks, and prints their figures.
 // Usage: node bench/digital.mjs [--signoff] [CASE...]. Needs ../shared, and for the osu018 cases Debian's
 // `qflow qflow-tech-osu018 tcsh time`. The layouts stay in build/bench/.
+import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { generatedDesign } from "./generated-design.mjs";
 import { buildAndJudge, library, printTable, root, run, shared } from "./support.mjs";
 
 const OSU018 = "/usr/share/qflow/tech/osu018";
+const SKY130_LEFS = [`${library}/sky130_fd_sc_hd.tlef`, `${library}/sky130_fd_sc_hd_merged.lef`];
+/** Magic would take hours over more. */
+const MOST_CELLS_SIGNED_OFF = 25_000;
 const STAGES = {
   place: ["floorplan", "place"],
-  route: ["global-route", "route"],
+  "global route": ["global-route"],
+  route: ["route"],
   timing: ["repair", "timing"],
   checks: ["check", "extract", "lvs", "drc"],
 };
@@ -20,7 +26,7 @@ function published(name, signoff) {
   const flags = ["--library", library, "--floorplan", `${folder}/floorplan.def`, "--keep-netlist"];
   return {
     ...buildAndJudge(name, `${folder}/netlist.v.gz`, flags, signoff && []),
-    lefs: [`${library}/sky130_fd_sc_hd.tlef`, `${library}/sky130_fd_sc_hd_merged.lef`],
+    lefs: SKY130_LEFS,
     reference: readJson(`${folder}/case.json`).reference,
   };
 }
@@ -44,6 +50,16 @@ const ofQflow = (utilization) => (name) => {
   return { ...built, lefs, reference, seconds: secondsOf("graywolf") + secondsOf("qrouter") };
 };
 
+const generated =
+  (cells, ...flags) =>
+  (name, signoff) => {
+    const netlist = `${root}/build/bench/generated-${cells}.v`;
+    mkdirSync(`${root}/build/bench`, { recursive: true });
+    writeFileSync(netlist, generatedDesign(cells));
+    const judged = signoff && cells <= MOST_CELLS_SIGNED_OFF && flags.length === 0 && [];
+    return { ...buildAndJudge(name, netlist, ["--library", library, ...flags], judged), lefs: SKY130_LEFS };
+  };
+
 const CASES = {
   pll: published,
   uart: published,
@@ -52,6 +68,10 @@ const CASES = {
   dffram: published,
   pcpi_div: ofQflow(0.95),
   riscv32i: ofQflow(),
+  "20k-1-thread": generated(20_000, "--threads", "1"),
+  "20k-4-threads": generated(20_000, "--threads", "4"),
+  "20k": generated(20_000),
+  "200k": generated(200_000),
 };
 
 function measure(name, signoff) {
@@ -71,6 +91,10 @@ function measure(name, signoff) {
     "vias (of reference)": withRatio("vias"),
     ...Object.fromEntries(Object.entries(STAGES).map(([title, names]) => [`${title}, s / MB`, costOf(names)])),
     "times as fast as qflow": seconds ? (seconds / figures.seconds).toFixed(1) : "",
+    "DEF digest": createHash("sha1")
+      .update(readFileSync(`${stem}.def`))
+      .digest("hex")
+      .slice(0, 6),
     ...figures,
   };
 }

@@ -1,8 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { wireLength, wiringShapes } from "../../model/design.js";
-import { contains, unionArea } from "../../model/geometry.js";
+import { emptyWiring, wireLength, wiringShapes } from "../../model/design.js";
+import { boundsOf, contains, unionArea } from "../../model/geometry.js";
 import { seededRandom } from "../../model/numbers.js";
+import { findAntennas } from "../../router/antenna.js";
+import { traceRoute } from "../../router/earlier-routes.js";
+import { NetGeometry } from "../../router/net-geometry.js";
 import { fillingBetween } from "../../router/patches.js";
+import { RoutingProblem } from "../../router/problem.js";
 import { steinerTree } from "../../router/steiner.js";
 import { checkLayout } from "../../verify/check-layout.js";
 import { layOut } from "../support/project.js";
@@ -76,6 +80,21 @@ describe("a long wire from a port to one small gate", () => {
       29_000,
     );
     expect([layout.antennaJumps > 0, diodes(layout), layout.violations]).toEqual([true, [], []]);
+  });
+
+  test("is an antenna again if metal bridges the jump", () => {
+    const { design } = route("");
+    const id = design.nets.findIndex(({ name }) => name === "a");
+    const { wiring } = design.nets[id];
+    design.nets[id].wiring = emptyWiring();
+    const { grid, occupancy, nets } = new RoutingProblem(design, new Map());
+    traceRoute(nets[id], wiring, grid);
+    new NetGeometry(grid, occupancy, design.technology).lay(nets[id]);
+    const antennas = () => findAntennas(nets[id], grid, design.technology, []).length;
+    expect(antennas()).toBe(0);
+    const { layer } = wiring.wires.toSorted((a, b) => wireLength(b) - wireLength(a))[0];
+    nets[id].shapes.push({ layer, ...boundsOf(wiringShapes(wiring)) });
+    expect(antennas()).toBe(1);
   });
 
   test("gets a diode where there is no layer to jump to", () => {
