@@ -87,7 +87,7 @@ export class Editor {
     instance.status = "unplaced";
     changeMaster(this.design, instance, master);
     cell.follow();
-    for (const { net } of cell.pins) if (net) this.timer.touch(net);
+    for (const pin of cell.pins) this.timer.touchAt(pin, !cell.timing.pins[pin.index].isOutput);
   }
 
   /** Returns the buffer's input. A port keeps its net, so with one among the loads it is the driver that moves. */

@@ -89,6 +89,12 @@ export class Timer {
     this.enqueue(net);
   }
 
+  /** After a pin's cell has changed. An ideal clock does not feel its load, and may have every register on it. */
+  touchAt({ net }: TimedPin, isLoad: boolean): void {
+    if (net && isLoad && net.isClock && this.delays.isIdeal) this.unreduced.add(net);
+    else if (net) this.touch(net);
+  }
+
   /** Brings arrivals and slews up to date, as far as a level. */
   update(level = Infinity): void {
     const { queue, graph } = this;
