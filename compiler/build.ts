@@ -1,15 +1,18 @@
 /** The pipeline: from netlist files to a layout on disk. */
-import { realpathSync } from "node:fs";
+
 import { type Design, outlineOf } from "../model/design.js";
 import { Diagnostics } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
 import { type BuildChecks, checkBuild } from "./checks/build-checks.js";
 import type { Change } from "./checks/excerpt.js";
 import { Constraints } from "./constraints.js";
+import { formatsNamed } from "./export/format-names.js";
 import { flowFor } from "./flows.js";
 import { type Resolved, resolveBlocks } from "./hierarchy/blocks.js";
+import { isSameFile } from "./input-files.js";
 import { type InputOptions, readInputs } from "./inputs.js";
 import { fileStem, stageOutputs } from "./outputs.js";
+import { loadUserPcells } from "./pcells/user-pcells.js";
 import type { Layout } from "./place-and-route.js";
 import { findLock } from "./regeneration/find-lock.js";
 import { type Regenerated, regenerate } from "./regeneration/regenerate.js";
@@ -28,6 +31,10 @@ export interface BuildOptions extends InputOptions {
   stopAfter?: (typeof STOPS)[number];
   /** Default: build. */
   out?: string;
+  /** Further formats to write the layout in, such as oas and png. */
+  format?: string[];
+  /** Whether the page is to follow later builds into the same folder. */
+  watch?: boolean;
   /** Default: 1. */
   seed?: number;
   /** Default: one for each core. */
@@ -60,7 +67,9 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
   const clock = new StageClock(options.onProgress);
   const complete = stopAfter === undefined;
 
-  const inputs = clock.time("read", (progress) => readInputs(options, constraints, macros, progress));
+  const formats = formatsNamed(options.format, diagnostics);
+  const pcells = await loadUserPcells(constraints);
+  const inputs = clock.time("read", (progress) => readInputs({ ...options, pcells }, constraints, macros, progress));
   const files = new StagedFiles(options.out ?? "build", diagnostics);
   try {
     const read = inputs.netlist;
@@ -96,8 +105,11 @@ async function buildOne({ options, macros, blocks }: Resolved, constraints: Cons
       violations,
       parasitics: checked?.parasitics,
       lock: lock && { ...lock, gates },
+      circuit: "devices" in netlist ? netlist : undefined,
+      formats,
+      isWatched: options.watch ?? false,
     };
-    clock.time("write", () => stageOutputs({ ...outputs, isInput: inputTest(options) }, files, diagnostics));
+    await clock.timeAsync("write", () => stageOutputs({ ...outputs, isInput: inputTest(options) }, files, diagnostics));
     const report = makeReport({
       ...{
         mapped: flow.mapped,
@@ -133,13 +145,5 @@ function uncleanBlocks(blocks: Resolved["blocks"], design: Design | undefined): 
 
 /** An input in the output folder may have the name of an output, and be the user's only copy. */
 function inputTest({ netlists, floorplan }: BuildOptions): (path: string) => boolean {
-  const real = (path: string): string => {
-    try {
-      return realpathSync(path);
-    } catch {
-      return path;
-    }
-  };
-  const inputs = new Set([...netlists, floorplan ?? []].flat().map(real));
-  return (path: string): boolean => inputs.has(real(path));
+  return (path: string): boolean => [...netlists, floorplan ?? []].flat().some((input) => isSameFile(input, path));
 }

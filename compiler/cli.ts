@@ -2,10 +2,12 @@
 /** The lcomp command. Exit codes: 0 clean, 1 written but not clean, 2 bad input or usage, 3 an internal fault. */
 import { readFileSync, writeFileSync } from "node:fs";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { type Diagnostic, Diagnostics, formatDiagnostic, InputError } from "../model/diagnostics.js";
-import { packagePath } from "../tech/package-files.js";
+import { type Diagnostic, Diagnostics, formatDiagnostic, InputError, listSome } from "../model/diagnostics.js";
+import { DEFAULT_TECHNOLOGY, packagePath } from "../tech/package-files.js";
 import type { BuildOptions, BuildResult } from "./build.js";
 import type { CheckResult } from "./checks/check-report.js";
+import type { Written } from "./export/convert.js";
+import { FORMATS } from "./export/format-names.js";
 import { claimHeap, HeapTooSmall, runAgain } from "./heap-room.js";
 import { reasonOf } from "./input-files.js";
 import { STOPS, StageClock } from "./stage-clock.js";
@@ -91,7 +93,7 @@ async function runStdcells({ out, tech }: { out: string; tech?: string }): Promi
 
 async function runInit(netlists: string[], { out, ...flags }: Omit<BuildOptions, "netlists">): Promise<void> {
   const { suggestConstraints } = await import("./init.js");
-  const { path, text, diagnostics } = suggestConstraints({ ...flags, netlists }, out);
+  const { path, text, diagnostics } = await suggestConstraints({ ...flags, netlists }, out);
   printDiagnostics(diagnostics);
   if (path === "-") return void stdout.write(text);
   try {
@@ -103,10 +105,19 @@ async function runInit(netlists: string[], { out, ...flags }: Omit<BuildOptions,
   stdout.write(`wrote ${path}\n`);
 }
 
+async function runWriting(work: () => Promise<Written>): Promise<void> {
+  const { files, diagnostics } = await work();
+  printDiagnostics(diagnostics);
+  stdout.write(`wrote ${listSome(files)}\n`);
+}
+
 const program = new Command("lcomp")
   .description("A netlist-to-layout compiler.")
   .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
   .exitOverride();
+
+const TECHNOLOGY = "a shipped technology, or a folder with a tech.yaml";
+const FURTHER_FORMATS = "further outputs, with commas between: oas, png, mag, skill, tikz, dxf, lyp";
 
 const repeated = (value: string, values: string[] = []): string[] => [...values, value];
 
@@ -133,26 +144,50 @@ function netlistCommand(name: string, description: string, kinds: string): Comma
     .description(description)
     .argument("<netlist...>", `${kinds}, plain or gzipped`)
     .option("--top <name>", "the module or subcircuit (default: the one that nothing instantiates)")
-    .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: from the library)");
+    .option("--tech <name|dir>", `${TECHNOLOGY} (default: from the library)`);
 }
 
 function layoutCommand(name: string, description: string): Command {
   return withReport(program.command(name))
     .description(description)
-    .argument("<layout>", "GDS, plain or gzipped")
+    .argument("<layout>", "GDS or OASIS, plain or gzipped")
     .option("--top <name>", "the cell (default: the one that no other places)");
 }
 
 function checkCommand(name: string, description: string): Command {
   const command = layoutCommand(name, description).option(
     "--tech <name|dir>",
-    "a shipped technology, or a folder with a tech.yaml (default: from the layers)",
+    `${TECHNOLOGY} (default: from the layers)`,
   );
   return name === "drc"
     ? command
     : command.option("--global <label>", "join all nets with this label, which may have *; repeatable", repeated);
 }
 
+function maskCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument("<layout>", "GDS, OASIS or DEF, plain or gzipped")
+    .option("--top <name>", "the cell (default: the one that no other places)")
+    .option("--tech <name|dir>", `${TECHNOLOGY} (default: from the layers)`)
+    .option("--library <path>", "for a DEF: the LEF and GDS of its cells; repeatable", repeated)
+    .option(
+      "--layer-map <file>",
+      'lines such as "68/20 : 8/0" to renumber or merge layers, or "68/20 : none" to drop one',
+    )
+    .option("--flatten", "put every shape into the top cell");
+}
+
+function cellCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .option("--tech <name|dir>", `${TECHNOLOGY} (default: ${DEFAULT_TECHNOLOGY})`);
+}
+
+const conversions = (): Promise<typeof import("./export/convert.js")> => import("./export/convert.js");
+const cells = (): Promise<typeof import("./pcells/cell-commands.js")> => import("./pcells/cell-commands.js");
 const checks = (): Promise<typeof import("./checks/commands.js")> => import("./checks/commands.js");
 
 withReport(netlistCommand("build", "place and route a netlist", "Verilog (gates or RTL), SPICE, CDL or a DEF"))
@@ -164,6 +199,7 @@ withReport(netlistCommand("build", "place and route a netlist", "Verilog (gates 
   )
   .option("--keep-placement", "with a placed DEF: route only")
   .addOption(new Option("--stop-after <stage>", "write what there is after a stage").choices(STOPS))
+  .option("--format <list>", FURTHER_FORMATS, repeated)
   .option("--seed <n>", "another seed gives another layout", wholeNumber(0), 1)
   .option("--fresh", "ignore the lock of an earlier build")
   .option("--watch", "build again whenever an input is saved")
@@ -203,10 +239,31 @@ netlistCommand("init", "write the groups and symmetry found in a circuit as cons
   .option("--out <file>", "where they go, or - to print them (default: <top>.yaml); no file is written over")
   .action(runInit);
 
-program
-  .command("stdcells")
-  .description("write the built-in cells as GDS, LEF, CDL, Verilog models and Liberty")
-  .option("--tech <name|dir>", "a shipped technology, or a folder with a tech.yaml (default: the first shipped)")
+maskCommand("view", "write a page that shows a layout")
+  .option("--out <dir>", "where the page goes", "build")
+  .action((path: string, flags: object) => runWriting(async () => (await conversions()).view(path, flags)));
+
+maskCommand("convert", "write a layout in another format")
+  .argument("<output>", "the file to write")
+  .option("--format <name>", `${FORMATS.join(", ")} (default: from the output's extension)`)
+  .action((path: string, output: string, flags: object) =>
+    runWriting(async () => (await conversions()).convert(path, output, flags)),
+  );
+
+cellCommand("cells", "list the pcells with their parameters, defaults and limits")
+  .argument("[name...]", "a pcell, a device model or a module of your own (default: all that are built in)")
+  .action(async (names: string[], flags: object) => void stdout.write(await (await cells()).listCells(names, flags)));
+
+cellCommand("cell", "draw a pcell")
+  .argument("<name>", "a pcell, a device model or a module of your own")
+  .argument("[key=value...]", "lengths in micrometres; a list such as width=1,2,4 draws a sweep")
+  .option("--out <dir>", "where the files go", "build")
+  .option("--format <list>", FURTHER_FORMATS, repeated)
+  .action((name: string, settings: string[], flags: object) =>
+    runWriting(async () => (await cells()).drawCell(name, settings, flags)),
+  );
+
+cellCommand("stdcells", "write the built-in cells as GDS, LEF, CDL, Verilog models and Liberty")
   .option("--out <dir>", "where the files go", "build")
   .action(runStdcells);
 

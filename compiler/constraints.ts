@@ -25,6 +25,7 @@ export interface ConstraintsFile {
   netlist?: { width?: "total" | "per-finger" };
   supplies?: { power?: Names; ground?: Names; isolated?: Names };
   map?: { models?: Record<string, string>; instances?: Record<string, DeviceOverride> };
+  pcells?: Record<string, string>;
   floorplan?: {
     utilization?: number;
     aspect?: number;

@@ -1,5 +1,5 @@
 /** Reads users' files, and words what the system says when it cannot. */
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { decodeText, gunzipIfNeeded } from "../formats/text.js";
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
@@ -60,4 +60,12 @@ export function includeReader(diagnostics: Diagnostics): (name: string, from: So
 /** In lower case, without the dot, and looking past a final .gz. */
 export function extensionOf(path: string): string {
   return /\.(\w+?)(?:\.gz)?$/.exec(path.toLowerCase())?.[1] ?? "";
+}
+
+export function isSameFile(a: string, b: string): boolean {
+  try {
+    return realpathSync(a) === realpathSync(b);
+  } catch {
+    return false;
+  }
 }

@@ -11,6 +11,7 @@ import type { Constraints } from "./constraints.js";
 import { readSource } from "./input-files.js";
 import { type Given, loadLibrary } from "./library.js";
 import { readNetlist } from "./netlist-input.js";
+import type { UserPcells } from "./pcells/user-pcells.js";
 import type { Rtl } from "./synthesis/rtl.js";
 
 export interface InputOptions {
@@ -43,7 +44,7 @@ export interface BuiltMacro {
 }
 
 export function readInputs(
-  options: InputOptions,
+  options: InputOptions & { pcells?: UserPcells },
   constraints: Constraints,
   macros: BuiltMacro[] = [],
   progress?: Progress,
@@ -71,7 +72,9 @@ export function readInputs(
     for (const pin of master.pins) [pin.name, pin.tristate] = [pin.name.replace(/<(\d+)>$/, "[$1]"), true];
   }
   const top = given(options.top) ?? constraints.each(constraints.file.top, "top")[0];
-  const circuit = isSpice ? readCircuit(options.netlists, top, { library, technology, constraints }) : undefined;
+  const circuit = isSpice
+    ? readCircuit(options.netlists, top, { library, technology, constraints, pcells: options.pcells })
+    : undefined;
   const read = circuit
     ? { netlist: asGateNetlist(circuit, constraints) ?? circuit, def: undefined }
     : readNetlist(options.netlists, top, { library, technology, diagnostics });

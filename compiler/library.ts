@@ -14,14 +14,9 @@ import type { RuleDeck } from "../model/rule-deck.js";
 import { layerNamed, routingLayersOf, type Technology } from "../model/technology.js";
 import { addMissingVias } from "../model/vias.js";
 import { CELL_PREFIX } from "../stdcells/catalogue.js";
-import {
-  blankTechnology,
-  DEFAULT_TECHNOLOGY,
-  readTechnology,
-  shippedTechnologies,
-  TECHNOLOGY_FILE,
-} from "../tech/load.js";
+import { blankTechnology, readTechnology, shippedTechnologies, TECHNOLOGY_FILE } from "../tech/load.js";
 import { RULES_FILE, readRuleDeck } from "../tech/load-rules.js";
+import { DEFAULT_TECHNOLOGY } from "../tech/package-files.js";
 import { builtInCells, type CellSearch } from "./built-in-cells.js";
 import { cached, digestOfFiles } from "./cache.js";
 import { findHelperCells } from "./helper-cells.js";

@@ -1,7 +1,7 @@
 /** Chooses and writes the files of a build. */
 import { existsSync } from "node:fs";
 import { writeDef } from "../formats/def-writer.js";
-import { designLayout, usedLayouts } from "../formats/design-layout.js";
+import { designLayout, hasGds, usedLayouts } from "../formats/design-layout.js";
 import { writeGds } from "../formats/gds-writer.js";
 import { writeGuides } from "../formats/guide-writer.js";
 import { writeCellLef, writeLef } from "../formats/lef-writer.js";
@@ -9,12 +9,17 @@ import { writeLock } from "../formats/lock-file.js";
 import { writeLyrdb } from "../formats/lyrdb-writer.js";
 import { usedSubcircuits, writeSpice } from "../formats/spice-writer.js";
 import { writeVerilog } from "../formats/verilog-writer.js";
-import type { Design, UnplannedDesign } from "../model/design.js";
+import type { CircuitNetlist } from "../model/circuit-netlist.js";
+import type { UnplannedDesign } from "../model/design.js";
 import { type Diagnostics, listSome } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
 import type { Lock } from "../model/lock.js";
+import { viewOfDesign } from "../viewer/design-view.js";
+import { writePage } from "../viewer/html.js";
 import { drawSvg } from "../viewer/svg.js";
 import type { BuildChecks } from "./checks/build-checks.js";
+import type { Format } from "./export/format-names.js";
+import { overlaysOf } from "./export/overlays.js";
 import type { Layout } from "./place-and-route.js";
 import { changeOverlay } from "./regeneration/changes.js";
 import type { StagedFiles } from "./staged-files.js";
@@ -31,21 +36,19 @@ const EXTENSIONS = [
   "pg.v",
   "timing.txt",
   "svg",
+  "html",
+  ...["oas", "png", "mag", "il", "tex", "dxf"],
   "guide",
   "spef",
   "pex.spice",
 ];
 
+/** The script by which a page learns of a newer one. It is renamed into place after the page. */
+const BEACON = "watch.js";
+
 /** A design's name as a file name: whatever could lead out of the folder, or trouble a file system, becomes _. */
 export function fileStem(name: string): string {
   return name.replace(/[^\p{L}\p{N}_$+=@,.-]|^\./gu, "_").slice(0, 150);
-}
-
-export function hasGds(design: Design): boolean {
-  return (
-    usedLayouts(design).missing.length === 0 &&
-    design.technology.layers.every(({ kind, gds }) => kind !== "routing" || gds)
-  );
 }
 
 export interface Outputs {
@@ -56,15 +59,18 @@ export interface Outputs {
   violations: Violation[];
   parasitics?: BuildChecks["parasitics"];
   lock?: Lock;
+  circuit?: CircuitNetlist;
+  formats: Format[];
+  isWatched: boolean;
   /** Paths that must not be written over. */
   isInput: (path: string) => boolean;
 }
 
-export function stageOutputs(
-  { netlist, layout, complete, violations, parasitics, lock, isInput }: Outputs,
+export async function stageOutputs(
+  { netlist, layout, complete, violations, parasitics, lock, circuit, formats, isWatched, isInput }: Outputs,
   files: StagedFiles,
   diagnostics: Diagnostics,
-): void {
+): Promise<void> {
   const design = layout?.design ?? netlist;
   const stem = fileStem(design.name);
   const written = new Set<string>();
@@ -98,7 +104,27 @@ export function stageOutputs(
   if (layout) {
     write("def", writeDef(layout.design));
     if (design.analog) write("cells.lef", writeCellLef(layout.design));
-    write("svg", drawSvg(layout.design, violations, lock && changeOverlay(lock, layout.design)));
+    const changes = lock && changeOverlay(lock, layout.design);
+    const picture = (): Iterable<string> => drawSvg(layout.design, violations, changes);
+    write("svg", picture());
+    const view = { ...viewOfDesign(layout.design, circuit), overlays: overlaysOf(layout, violations, changes) };
+    const { page, beacon } = writePage(view, isWatched ? `${stem}.${BEACON}` : undefined);
+    write("html", page);
+    if (isWatched) write(BEACON, [beacon]);
+    else files.remove(`${stem}.${BEACON}`);
+    const wanted = formats.filter((format) => !["gds", "svg", "html"].includes(format));
+    if (wanted.length > 0) {
+      const { furtherFiles } = await import("./export/further-files.js");
+      for (const [name, pieces] of await furtherFiles(
+        layout.design,
+        wanted,
+        { stem, picture, complete },
+        diagnostics,
+      )) {
+        if (name.startsWith(`${stem}.`)) write(name.slice(stem.length + 1), pieces);
+        else files.write(name, pieces);
+      }
+    }
     if (layout.guides) write("guide", writeGuides(layout.design, layout.guides));
   }
   const { missing } = usedSubcircuits(design);

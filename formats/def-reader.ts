@@ -1,6 +1,6 @@
-/** Reads DEF 5.x in its own terms: floorplan, components, pins and connections. Wiring is skipped, since it is redone. */
-import type { Row, Tracks } from "../model/design.js";
-import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+/** Reads DEF 5.x in its own terms: floorplan, components, pins and connections. A build redoes the wiring, so that is read only on request. */
+import type { Row, Tracks, Wiring } from "../model/design.js";
+import { type Diagnostics, listSome, type Source, type Span } from "../model/diagnostics.js";
 import {
   boundsOfPoints,
   isOrientation,
@@ -17,6 +17,7 @@ import {
 import type { Direction, Use } from "../model/library.js";
 import { suggest } from "../model/names.js";
 import { layerNamed, type Technology } from "../model/technology.js";
+import { DefWiringReader } from "./def-wiring.js";
 import { nameFromDef } from "./spelling.js";
 import { Tokens } from "./tokens.js";
 
@@ -42,6 +43,7 @@ export interface DefNet {
   name: string;
   /** A component of "*" stands for all that have the pin. The block's own pins name their nets themselves. */
   connections: { component: string; pin: string; at: Span }[];
+  wiring?: Wiring & { isSupply: boolean };
 }
 
 export interface DefFile {
@@ -67,12 +69,13 @@ const SKIPPED_SECTIONS = new Set(
 const PLACEMENTS = new Set(["PLACED", "FIXED", "COVER"]);
 const MOST_STEPS = 1_000_000;
 
-export function readDef(source: Source, technology: Technology, diagnostics: Diagnostics): DefFile {
-  return new DefReader(new Tokens(source, diagnostics, "def-syntax"), technology).read();
+export function readDef(source: Source, technology: Technology, diagnostics: Diagnostics, withWiring = false): DefFile {
+  return new DefReader(new Tokens(source, diagnostics, "def-syntax"), technology, withWiring).read();
 }
 
 class DefReader {
   private readonly file: DefFile;
+  private readonly wiring?: DefWiringReader;
   private scale: number;
   private busBits = "[]";
   private divider = "/";
@@ -80,7 +83,15 @@ class DefReader {
   constructor(
     private readonly tokens: Tokens,
     private readonly technology: Technology,
+    withWiring: boolean,
   ) {
+    const words = {
+      tokens,
+      scale: () => this.scale,
+      layer: () => this.layer(),
+      rects: () => this.rectsOf(this.points()),
+    };
+    this.wiring = withWiring ? new DefWiringReader(words, technology) : undefined;
     const lists = { dieOutline: [], rows: [], tracks: [], components: [], pins: [], nets: [], regions: [], groups: [] };
     this.file = { source: tokens.source, name: "", placementBlockages: [], routingBlockages: [], ...lists };
     this.scale = technology.unitsPerMicron / 100;
@@ -91,12 +102,14 @@ class DefReader {
     const sections = new Map<string, () => void>([
       ["COMPONENTS", () => this.readComponent()],
       ["PINS", () => this.readPin()],
-      ["NETS", () => this.readNet()],
-      ["SPECIALNETS", () => this.readNet()],
+      ["NETS", () => this.readNet(false)],
+      ["SPECIALNETS", () => this.readNet(true)],
       ["BLOCKAGES", () => this.readBlockage()],
       ["REGIONS", () => this.readRegion()],
       ["GROUPS", () => this.readGroup()],
     ]);
+    const { wiring } = this;
+    if (wiring) sections.set("VIAS", () => wiring.readVia()).set("NONDEFAULTRULES", () => wiring.readRule());
     for (let keyword = tokens.keyword(); keyword !== "END" || !tokens.accept("DESIGN"); keyword = tokens.keyword()) {
       const readEntry = sections.get(keyword);
       if (readEntry) {
@@ -112,6 +125,14 @@ class DefReader {
       else if (keyword === "BEGINEXT") while (tokens.keyword() !== "ENDEXT");
       else tokens.statement(() => this.readStatement(keyword));
     }
+    if (wiring?.unknownVias.size)
+      tokens.diagnostics.warning(
+        "unknown-via",
+        `nothing defines the vias ${listSome([...wiring.unknownVias], 3)}, so they are left out`,
+        {
+          hint: "name the library with --library PATH",
+        },
+      );
     return this.file;
   }
 
@@ -248,7 +269,7 @@ class DefReader {
     this.file.pins.push(pin);
   }
 
-  private readNet(): void {
+  private readNet(isSpecial: boolean): void {
     const { tokens } = this;
     const net: DefNet = { name: this.name(), connections: [] };
     while (tokens.accept("(")) {
@@ -258,6 +279,7 @@ class DefReader {
       if (word !== "PIN") net.connections.push({ component: nameFromDef(word, this.busBits, this.divider), pin, at });
       while (tokens.next() !== ")");
     }
+    net.wiring = this.wiring?.readNet(isSpecial);
     this.file.nets.push(net);
   }
 

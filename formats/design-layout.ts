@@ -2,6 +2,8 @@
 import { type Design, transformOf, wiringShapes } from "../model/design.js";
 import {
   centreOf,
+  moveRect,
+  moveShape,
   type Orientation,
   type Rect,
   type Shape,
@@ -15,6 +17,7 @@ import { spiceNetNames } from "./spice-writer.js";
 
 const CENTRED_TEXT = 0b0101;
 const LABEL_SIZE = 0.4;
+const SPARE_LAYERS = 1001;
 const PLACEMENTS: Record<Orientation, [mirrored: boolean, angle: number]> = {
   N: [false, 0],
   W: [false, 90],
@@ -49,6 +52,13 @@ export function usedLayouts({ instances, library }: Design): { cells: LayoutCell
   return { cells, missing };
 }
 
+export function hasGds(design: Design): boolean {
+  return (
+    usedLayouts(design).missing.length === 0 &&
+    design.technology.layers.every(({ kind, gds }) => kind !== "routing" || gds)
+  );
+}
+
 /**
  * Magic refines its grid at the first shape that needs it, unless that shape is a contact, which it rounds instead. So a
  * block of devices starts with a cell that is one grid step square, on the outline's layer, which is no mask.
@@ -61,14 +71,41 @@ function gridCells({ name, analog, technology: { outline, grid } }: Design): Lay
 
 export function designLayout(design: Design): LayoutCell[] {
   const generated = design.instances.flatMap(({ master: { name, generated } }) =>
-    generated && !generated.inline ? [{ name, elements: boxes(generated.shapes, design) }] : [],
+    generated && !generated.inline ? [{ name, elements: [...boxes(generated.shapes, design)] }] : [],
   );
   return [
     ...gridCells(design),
     ...usedLayouts(design).cells,
     ...generated,
-    { name: design.name, elements: blockElements(design) },
+    { name: design.name, elements: { [Symbol.iterator]: () => blockElements(design) } },
   ];
+}
+
+/** For pictures and conversions: a cell that has no layout gets its abstract as one, and a layer without a number gets one. */
+export function drawable(design: Design): Design {
+  const { technology, library } = design;
+  const layers = technology.layers.map((layer, index) => ({
+    ...layer,
+    gds: layer.gds ?? { drawing: [SPARE_LAYERS + index, 0] as const },
+  }));
+  const outline = technology.outline ?? [SPARE_LAYERS - 1, 0];
+  const whole = {
+    ...design,
+    technology: { ...technology, layers, outline },
+    library: { ...library, layouts: new Map(library.layouts) },
+  };
+  for (const { foreign, generated, width, height, pins, obstructions } of new Set(
+    design.instances.map(({ master }) => master),
+  )) {
+    if (generated || library.layouts.has(foreign.name)) continue;
+    const shapes = [...obstructions, ...pins.flatMap((pin) => pin.shapes)].map((shape) =>
+      moveShape(shape, -foreign.x, -foreign.y),
+    );
+    const frame = box(outline, moveRect({ x0: 0, y0: 0, x1: width, y1: height }, -foreign.x, -foreign.y));
+    whole.library.layouts.set(foreign.name, { name: foreign.name, elements: [frame, ...boxes(shapes, whole)] });
+  }
+  for (const name of usedLayouts(whole).missing) whole.library.layouts.set(name, { name, elements: [] });
+  return whole;
 }
 
 export function box([layer, datatype]: GdsPurpose, { x0, y0, x1, y1 }: Rect): Element {

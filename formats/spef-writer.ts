@@ -24,6 +24,9 @@ function spefName(name: string): string {
   return bit ? `${escaped(bit.bus)}[${bit.index}]` : escaped(name);
 }
 
+/** Instances and inner nets are single names in the written Verilog, whatever brackets they have. */
+const scalarName = (name: string): string => spefName(name.replace(/(?<!\\)[[\]]/g, "\\$&"));
+
 const number = (value: number): number => Number(value.toPrecision(5));
 
 /** `terminals` are the first nodes of the network. */
@@ -41,22 +44,25 @@ export function* writeSpef(
     if (!indices.has(name)) indices.set(name, indices.size + 1);
     return `*${indices.get(name)}`;
   };
+  const ports = terminals.filter(({ instance }) => !instance);
+  const portNets = new Set(ports.map(({ net }) => net));
+  const netName = ([node]: number[]): string =>
+    mapped((portNets.has(terminals[node].net) ? spefName : scalarName)(terminals[node].net));
   const names: string[] = [];
   for (const own of members.values()) {
-    const net = mapped(spefName(terminals[own[0]].net));
+    const net = netName(own);
     for (const [index, node] of own.entries()) {
       const { name, instance } = terminals[node] ?? {};
       names[node] =
         name === undefined
           ? `${net}:${index}`
           : instance
-            ? `${mapped(spefName(instance.name.replace(/(?<!\\)[[\]]/g, "\\$&")))}:${spefName(name)}`
+            ? `${mapped(scalarName(instance.name))}:${spefName(name)}`
             : spefName(name);
     }
   }
   if (indices.size > 0) yield "\n*NAME_MAP\n";
   for (const [name, index] of indices) yield `*${index} ${name}\n`;
-  const ports = terminals.filter(({ instance }) => !instance);
   if (ports.length > 0)
     yield `\n*PORTS\n${ports.map(({ name, direction }) => `${spefName(name)} ${LETTERS[direction]}\n`).join("")}`;
 
@@ -71,7 +77,7 @@ export function* writeSpef(
   for (const [net, own] of members) {
     const coupled = couplingsOf.get(net) ?? [];
     const total = sumOf(own, (node) => ground[node]) + sumOf(coupled, ([, , farads]) => farads);
-    yield `\n*D_NET ${mapped(spefName(terminals[own[0]].net))} ${number(total / FEMTO)}\n*CONN\n`;
+    yield `\n*D_NET ${netName(own)} ${number(total / FEMTO)}\n*CONN\n`;
     for (const node of own.filter((each) => each < terminals.length)) {
       const { instance, direction } = terminals[node];
       yield `*${instance ? "I" : "P"} ${names[node]} ${LETTERS[direction]}${instance ? ` *D ${spefName(instance.cell)}` : ""}\n`;

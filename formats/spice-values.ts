@@ -53,6 +53,18 @@ const OPERATIONS = new Map<string, Operation>(
 
 export const isNumber = (text: string): boolean => /^[-+]?\.?\d/.test(text) && parseExpression(text) !== undefined;
 
+function scaled({ digits, scale }: Expression & { kind: "number" }): number {
+  const [mantissa, exponent = 0] = digits.split(/e/i);
+  const number = Number(`${mantissa}e${Number(exponent) + (EXPONENTS.get(scale) ?? 0)}`);
+  return scale === "mil" ? number * METRES_PER_MIL : number;
+}
+
+/** Such as 2.5 or 10u; NaN for anything else. */
+export function valueOfNumber(text: string): number {
+  const tree = parseExpression(text);
+  return tree?.kind === "number" ? scaled(tree) : NaN;
+}
+
 /** Parameters by lower-case name. A fault is reported once, and gives NaN. */
 export class ParameterScope {
   private readonly known = new Map<string, number | "open">();
@@ -75,11 +87,7 @@ export class ParameterScope {
       return NaN;
     };
     const visit = (node: Expression): number => {
-      if (node.kind === "number") {
-        const [mantissa, exponent = 0] = node.digits.split(/e/i);
-        const number = Number(`${mantissa}e${Number(exponent) + (EXPONENTS.get(node.scale) ?? 0)}`);
-        return node.scale === "mil" ? number * METRES_PER_MIL : number;
-      }
+      if (node.kind === "number") return scaled(node);
       if (node.kind === "call") {
         const operation = OPERATIONS.get(node.name);
         const values = node.of.map(visit);

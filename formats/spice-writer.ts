@@ -1,7 +1,7 @@
 /** Writes a design with every subcircuit that it uses: as CDL for LVS, or as SPICE that simulators take. */
 import type { CircuitElement, Subcircuit } from "../model/circuit.js";
 import type { UnplannedDesign } from "../model/design.js";
-import type { Master } from "../model/library.js";
+import type { Library, Master } from "../model/library.js";
 import { comparable, NameMaker } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
 import type { DeviceKind } from "../model/process.js";
@@ -29,6 +29,10 @@ export function spiceNetNames({ nets, ports, buses, analog }: UnplannedDesign): 
   return analog ? result.map((spelling, net) => (names[net] === "0" ? "0" : spelling)) : result;
 }
 
+/** A drawing of wires alone is no subcircuit to an extractor. */
+const isSubcircuit = ({ name, generated, inside }: Master, { subcircuits }: Library): boolean =>
+  !generated && !(inside && subcircuits.get(name.toLowerCase())?.elements.length === 0);
+
 /** The library subcircuits under the design, each after those that it uses, and the cells that have none. */
 export function usedSubcircuits({ instances, library }: UnplannedDesign): {
   subcircuits: Subcircuit[];
@@ -43,7 +47,9 @@ export function usedSubcircuits({ instances, library }: UnplannedDesign): {
     for (const element of subcircuit.elements) visit(element.model);
     ordered.add(subcircuit);
   };
-  const names = [...new Set(instances.flatMap(({ master }) => (master.generated ? [] : [master.name])))].sort();
+  const names = [
+    ...new Set(instances.flatMap(({ master }) => (isSubcircuit(master, library) ? master.name : []))),
+  ].sort();
   for (const name of names) visit(name);
   return { subcircuits: [...ordered], missing: names.filter((name) => !library.subcircuits.has(name.toLowerCase())) };
 }
@@ -115,7 +121,7 @@ export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Gen
   }
 
   const netNames = spiceNetNames(design);
-  const cells = instances.filter(({ master }) => !master.generated);
+  const cells = instances.filter(({ master }) => isSubcircuit(master, library));
   const devices = instances.flatMap((instance) => instance.devices ?? []);
   // Elements from a SPICE netlist have their letter already.
   const lettered = (name: string, letter: string): string =>

@@ -45,14 +45,20 @@ export interface AnalogIntent {
   rules: PlaceRule<number[]>[];
 }
 
-/** The largest distance between the centroids of two of the devices, from their bodies. */
-export function centroidOffset(bodies: readonly (Rect & { device: string })[], devices: readonly string[]): number {
+type Body = Rect & { device: string };
+
+export function centroidsOf(bodies: readonly Body[], devices: readonly string[]): Point[] {
   const byDevice = groupBy(bodies, ({ device }) => device);
-  const centroids = devices.map((device) => {
+  return devices.map((device) => {
     const own = byDevice.get(device) ?? [];
     const mean = (axis: "x" | "y"): number =>
       sumOf(own, (body) => areaOf(body) * centreOf(body)[axis]) / sumOf(own, areaOf);
     return { x: mean("x"), y: mean("y") };
   });
+}
+
+/** The largest distance between the centroids of two of the devices, from their bodies. */
+export function centroidOffset(bodies: readonly Body[], devices: readonly string[]): number {
+  const centroids = centroidsOf(bodies, devices);
   return Math.max(0, ...centroids.flatMap((a) => centroids.map((b) => Math.hypot(a.x - b.x, a.y - b.y))));
 }

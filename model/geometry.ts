@@ -44,6 +44,8 @@ const MATRICES: Record<Orientation, readonly [number, number, number, number]> =
   FE: [0, -1, -1, 0],
 };
 
+export const matrixOfOrientation = (orientation: Orientation): readonly number[] => MATRICES[orientation];
+
 export function isOrientation(text: string): text is Orientation {
   return Object.hasOwn(MATRICES, text);
 }

@@ -45,6 +45,31 @@ export type Element = Polygon | Path | Label | Reference;
 
 export interface LayoutCell {
   name: string;
-  /** A generator here lets a large cell be written without being held in memory. */
+  /** One that is made anew at each reading lets a large cell be written without being held in memory. */
   elements: Iterable<Element>;
 }
+
+/** A layer as a person sees it. */
+export interface NamedLayer {
+  layer: number;
+  datatype: number;
+  name: string;
+  purpose: "drawing" | "pin" | "label";
+  colour: string;
+  /** Metal and the matter of devices are solid. Wells, implants and markers lie over them, and are hatched. */
+  look: "solid" | "cut" | "hatched" | "outline";
+}
+
+/** A top cell with all that a writer needs. */
+export interface MaskLayout {
+  top: string;
+  /** Each after those that it places, so the top is the last. */
+  cells: LayoutCell[];
+  unitsPerMicron: number;
+  /** Every layer in use, from the substrate upwards. */
+  layers: NamedLayer[];
+}
+
+export const layerKey = ({ layer, datatype }: Pick<Drawn, "layer" | "datatype">): number => layer * 65_536 + datatype;
+
+export const UPRIGHT: Placement = { mirrored: false, angle: 0, magnification: 1 };

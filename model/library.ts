@@ -59,6 +59,8 @@ export interface Master {
   generated?: Generated;
   /** For a block of this build that is made of devices. */
   ofDevices?: boolean;
+  /** For a macro that a user's pcell has drawn: its shapes. */
+  inside?: Shape[];
 }
 
 /** A cell with the index of the pin that does its job. */

@@ -27,8 +27,9 @@ export function wellClearance(master: Master, { technology, library }: Pick<Desi
   return (hasDeepWell ? process?.rules.deepWellToWell : process?.thickOxideRules.wellSpacing) ?? 0;
 }
 
-/** Empty for a pin that touches no edge. */
+/** Empty for a pin that touches no edge, and for a pcell's, which has landings. */
 export function stubsOf(instance: Instance, pin: number, { layers, grid }: Technology): Shape[] {
+  if (instance.master.inside) return [];
   const outline = outlineOf(instance);
   return pinShapesOf(instance, pin).flatMap((shape) => {
     const rules = layers[shape.layer];

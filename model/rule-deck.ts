@@ -82,7 +82,18 @@ export interface WireModel {
   over: Map<number, [area: number, down: number, up?: number]>;
 }
 
+/** How Magic's own format names the layers. */
+export interface MagicStyle {
+  technology: string;
+  /** In database units. */
+  lambda: number;
+  /** In the order of painting. */
+  paint: { type: string; layer: number }[];
+  labels: { gds: GdsPurpose; type: string }[];
+}
+
 export interface RuleDeck {
+  magic?: MagicStyle;
   unitsPerMicron: number;
   grid: number;
   layers: DeckLayer[];

@@ -31,6 +31,7 @@ export interface CapacitorParameters {
 
 export const capacitor: Pcell<CapacitorParameters> = {
   name: "capacitor",
+  needsModel: true,
   parameters: ({ model }) => ({
     width: length("of one plate", model.width),
     length: length("of one plate", model.length),

@@ -4,6 +4,7 @@ import { grow, heightOf, type Rect, widthOf } from "../model/geometry.js";
 import { TERMINALS } from "../model/process.js";
 import { ArrayWiring, type Mates, strapAbout } from "./array-wiring.js";
 import { Canvas } from "./canvas.js";
+import { Part } from "./parts.js";
 import { count, length, type Pcell, plan } from "./pcell.js";
 import { separation, surroundingsOf } from "./surroundings.js";
 import { drawSharedWell, drawTapRing, implantOf } from "./taps.js";
@@ -31,6 +32,7 @@ function junctionPcell(
   const terminals = TERMINALS[name];
   return {
     name,
+    needsModel: true,
     parameters: ({ model }) => ({
       width: length("of the junction", model.width),
       length: length("of the junction", model.length),
@@ -67,7 +69,7 @@ function junctionPcell(
       for (const [index, row] of rows.entries()) {
         for (const [column, junction] of row.entries()) {
           const x = centreOf(column);
-          canvas.copy(unit, { x, y }, (terminal) => netOf(junction, terminal));
+          canvas.copy(new Part(unit, { x, y, orientation: "N" }, (terminal) => netOf(junction, terminal)));
           const { device } = junction;
           if (device !== undefined)
             canvas.bodies.push({ x0: body.x0 + x, y0: y, x1: body.x1 + x, y1: y + body.y1, device });

@@ -49,6 +49,7 @@ const parameters: Pcell<MosfetParameters>["parameters"] = ({ model }) => ({
 
 export const mosfet: Pcell<MosfetParameters> = {
   name: "mosfet",
+  needsModel: true,
   parameters,
   draw: (canvas, given) => new FingerArray(canvas, given).draw(),
 };
@@ -121,7 +122,8 @@ class FingerArray {
       if (tapped && index > 0) {
         const type = model.type === "n" ? "p" : "n";
         y += tapClearance(canvas);
-        canvas.place(tap, { type, width: extent.x1 - extent.x0, net: given.bulk, shared: true }, { x: 0, y });
+        const bar = canvas.make(tap, { type, width: extent.x1 - extent.x0, net: given.bulk, shared: true });
+        canvas.put(bar, { at: { x: 0, y }, nets: { [given.bulk]: given.bulk } });
         wiring.drawChannel(3 * index, y, y, 1);
         y += tapWidth(canvas) + tapClearance(canvas);
       }

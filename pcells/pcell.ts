@@ -15,27 +15,37 @@ export interface Parameter<T> {
 
 export interface Pcell<P> {
   name: string;
+  /** Its nets in a netlist's order, if it stands for a netlist's element. */
+  terminals?: readonly string[];
+  /** Whether it draws the technology's device models that name it. */
+  needsModel?: boolean;
   /** Defaults and limits depend on the process and the model, which the canvas knows. */
   parameters: (canvas: Canvas) => { [K in keyof P]-?: Parameter<P[K]> };
   draw: (canvas: Canvas, parameters: P) => void;
 }
 
-/** In database units. The least is the default. */
-export const length = (description: string, limits: SizeLimits): Parameter<number> => ({
+export type AnyPcell = Pcell<Record<string, unknown>>;
+
+/** In database units. */
+export const length = (description: string, limits: SizeLimits, usual = limits.least): Parameter<number> => ({
   type: "length",
   description,
-  default: limits.least,
+  default: usual,
   limits,
 });
 
-export const count = (description: string, least: number, most: number): Parameter<number> => ({
+export const count = (description: string, least: number, most: number, usual = least): Parameter<number> => ({
   type: "count",
   description,
-  default: least,
+  default: usual,
   limits: { least, most },
 });
 
-export const flag = (description: string): Parameter<boolean> => ({ type: "flag", description, default: false });
+export const flag = (description: string, usual = false): Parameter<boolean> => ({
+  type: "flag",
+  description,
+  default: usual,
+});
 
 export const text = (description: string, usual: string): Parameter<string> => ({
   type: "text",

@@ -31,6 +31,7 @@ const WIDEST_STRAP = 3;
 
 export const resistor: Pcell<ResistorParameters> = {
   name: "resistor",
+  needsModel: true,
   parameters: ({ model }) => ({
     width: length("of the body", model.width),
     length: length("of one segment, between its contacts", model.length),

@@ -170,7 +170,7 @@ export class RoutingProblem {
   addCellTerminal(net: RoutingNet, { instance: id, pin }: CellPin): void {
     const instance = this.design.instances[id];
     const { master, x, y } = instance;
-    if (isMacro(master)) return void net.addTerminal(this.macroTerminal(net, instance, pin));
+    if (isMacro(master) && !master.inside) return void net.addTerminal(this.macroTerminal(net, instance, pin));
     const cell = this.oriented(instance);
     const { pins, obstructions } = cell;
     const { gateArea, diffusionArea, landings } = master.pins[pin];

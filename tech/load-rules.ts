@@ -2,7 +2,14 @@
 import type { Diagnostics, Source } from "../model/diagnostics.js";
 import { suggest } from "../model/names.js";
 import { TERMINALS } from "../model/process.js";
-import { type Connection, type DeckLayer, type DeviceClass, type RuleDeck, SUBSTRATE } from "../model/rule-deck.js";
+import {
+  type Connection,
+  type DeckLayer,
+  type DeviceClass,
+  type MagicStyle,
+  type RuleDeck,
+  SUBSTRATE,
+} from "../model/rule-deck.js";
 import type { GdsPurpose, Technology } from "../model/technology.js";
 import { readCheckedYaml, type YamlPath } from "./checked-yaml.js";
 import { impliedRules, type RuleEntry, ruleOf } from "./rule-entries.js";
@@ -52,6 +59,12 @@ interface RulesFile {
     libraryCells?: Names;
     optionalCells?: Names;
     trustedCells?: Names;
+  };
+  magic?: {
+    technology: string;
+    lambda: number;
+    paint: Record<string, string | LayerEntry>;
+    labels?: Record<string, string>;
   };
   parasitics?: {
     cuts?: Record<string, number>;
@@ -121,6 +134,7 @@ class DeckReader {
     return {
       unitsPerMicron: this.technology.unitsPerMicron,
       grid: this.technology.grid,
+      magic: file.magic && this.magicStyle(file.magic),
       layers: this.layers,
       rules,
       exempt: this.findAll(file.exempt, ["exempt"])[0],
@@ -170,6 +184,24 @@ class DeckReader {
     };
   }
 
+  private magicStyle({ technology, lambda, paint, labels = {} }: NonNullable<RulesFile["magic"]>): MagicStyle {
+    const layerOf = (type: string, entry: string | LayerEntry): number => {
+      if (typeof entry === "string") return this.find(entry, ["magic", "paint", type]);
+      this.addLayer(`magic.${type}`, entry, ["magic", "paint", type]);
+      return this.layers.length - 1;
+    };
+    return {
+      technology,
+      lambda: this.length(lambda),
+      paint: Object.entries(paint).map(([type, entry]) => ({ type, layer: layerOf(type, entry) })),
+      labels: Object.entries(labels).flatMap(([name, type]) => {
+        this.find(name, ["magic", "labels", name]);
+        const gds = this.technology.layers.find((layer) => layer.name === name)?.gds;
+        return Object.values(gds ?? {}).map((purpose) => ({ gds: purpose, type }));
+      }),
+    };
+  }
+
   private length(microns: number): number {
     return Math.round(microns * this.technology.unitsPerMicron);
   }
@@ -205,15 +237,13 @@ class DeckReader {
     });
   }
 
-  private addLayer(name: string, entry: LayerEntry): void {
-    const all = (names: Names | undefined): number[] => this.findAll(names, ["layers", name]);
+  private addLayer(name: string, entry: LayerEntry, path: YamlPath = ["layers", name]): void {
+    const all = (names: Names | undefined): number[] => this.findAll(names, path);
     const { gds, spread, widerThan } = entry;
-    if (this.layers.some((known) => known.name === name))
-      this.complain(["layers", name], `there are two layers named ${name}`);
+    if (this.layers.some((known) => known.name === name)) this.complain(path, `there are two layers named ${name}`);
     if (gds) return void this.layers.push({ name, gds });
     const [or, and] = [all(entry.or), all(entry.and)];
-    if (or.length + and.length === 0)
-      this.complain(["layers", name], `layer ${name} needs the key "gds", "or" or "and"`);
+    if (or.length + and.length === 0) this.complain(path, `layer ${name} needs the key "gds", "or" or "and"`);
     const derivation = {
       or: or.length > 0 ? or : and.splice(0, 1),
       and,

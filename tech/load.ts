@@ -16,7 +16,6 @@ import { type ProcessEntries, readProcess } from "./load-process.js";
 import { packagePath } from "./package-files.js";
 
 export const TECHNOLOGY_FILE = "tech.yaml";
-export const DEFAULT_TECHNOLOGY = "sky130";
 
 interface LayerEntry {
   name: string;

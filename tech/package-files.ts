@@ -5,3 +5,5 @@ import { dirname, join } from "node:path";
 export function packagePath(...parts: string[]): string {
   return join(dirname(createRequire(import.meta.url).resolve("lcomp/package.json")), ...parts);
 }
+
+export const DEFAULT_TECHNOLOGY = "sky130";

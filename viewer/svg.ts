@@ -6,9 +6,9 @@ import type { Violation } from "../model/findings.js";
 import { centreOf, heightOf, type Rect, type Shape, transformShape, widthOf } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
 import { clamp } from "../model/numbers.js";
+import { SPARE_COLOURS } from "./layer-styles.js";
 
 const PIXELS = 1400;
-const SPARE_COLOURS = ["#3b82f6", "#ec4899", "#22c55e", "#f59e0b", "#a855f7", "#14b8a6"];
 /** Some readers refuse very long attributes. */
 const RECTS_PER_PATH = 2000;
 /** With more cells than this, a cut is far smaller than a pixel. */
@@ -17,7 +17,7 @@ const MOST_CELLS_WITH_CUTS = 3000;
 /** What the last update did. */
 export type Overlay = Record<keyof typeof CHANGE_COLOURS, Rect[]>;
 
-const CHANGE_COLOURS = {
+export const CHANGE_COLOURS = {
   rerouted: "#f8fafc",
   removed: "#ef4444",
   moved: "#38bdf8",
@@ -64,7 +64,7 @@ export function* drawSvg(design: Design, violations: readonly Violation[], chang
     floorplan.rows.map((row) => rowRect(row, floorplan.site)),
   );
   const placed = groupBy(
-    instances.filter(({ status, master }) => status !== "unplaced" && !master.generated),
+    instances.filter(({ status, master }) => status !== "unplaced" && !master.generated && !master.inside),
     ({ physical }) => physical,
   );
   yield* group(
@@ -82,7 +82,7 @@ export function* drawSvg(design: Design, violations: readonly Violation[], chang
   const shapes: Shape[] = [
     ...macros.flatMap((macro) => macro.master.pins.flatMap((_, pin) => pinShapesOf(macro, pin))),
     ...instances.flatMap((instance) =>
-      (instance.master.generated?.shapes ?? [])
+      (instance.master.generated?.shapes ?? instance.master.inside ?? [])
         .filter(({ layer }) => layer >= design.routingLayers.lowest || technology.layers[layer].kind === "other")
         .map((shape) => transformShape(shape, transformOf(instance))),
     ),

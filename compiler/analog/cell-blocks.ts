@@ -43,7 +43,9 @@ export function macroBlock(
 ): Variant[] {
   const { master } = cell;
   const canvas = new Canvas(technology);
-  const stubs = master.pins.flatMap(({ shapes }) => shapes.map(({ layer }) => stubLength(technology.layers[layer])));
+  const stubs = (master.inside ? [] : master.pins).flatMap(({ shapes }) =>
+    shapes.map(({ layer }) => stubLength(technology.layers[layer])),
+  );
   const room = Math.max(halo ?? 0, ...stubs, wellClearance(master, { technology, library }) - canvas.rules.wellSpacing);
   const [halfWidth, halfHeight] = [master.width, master.height].map((side) => canvas.even(side) / 2);
   canvas.reserve(grow({ x0: -halfWidth, y0: -halfHeight, x1: halfWidth, y1: halfHeight }, canvas.even(room)), [

@@ -2,14 +2,12 @@
 import { readDeck } from "../../formats/spice-deck.js";
 import type { CircuitNetlist } from "../../model/circuit-netlist.js";
 import { isMacro } from "../../model/design.js";
-import type { Library } from "../../model/library.js";
 import { CONSTANT_NETS, type Netlist, NO_NET } from "../../model/netlist.js";
-import type { Technology } from "../../model/technology.js";
 import type { Constraints } from "../constraints.js";
 import { extensionOf, includeReader, readSource } from "../input-files.js";
 import type { Given } from "../library.js";
 import { busesOf } from "../netlist-input.js";
-import { elaborateSpice } from "./spice-elaboration.js";
+import { type Context, elaborateSpice } from "./spice-elaboration.js";
 
 const SPICE_EXTENSIONS = new Set(["spice", "sp", "spi", "spc", "cdl", "cir", "ckt", "net", "ngspice", "hsp"]);
 /** With more cells than this, only the digital placer will do. */
@@ -17,11 +15,7 @@ const MOST_CELLS_AMONG_DEVICES = 300;
 
 export const isSpiceFile = (path: string): boolean => SPICE_EXTENSIONS.has(extensionOf(path));
 
-export function readCircuit(
-  paths: readonly string[],
-  top: Given | undefined,
-  context: { technology: Technology; library: Library; constraints: Constraints },
-): CircuitNetlist {
+export function readCircuit(paths: readonly string[], top: Given | undefined, context: Context): CircuitNetlist {
   const { diagnostics } = context.constraints;
   const sources = [...new Set(paths)].map((path) => readSource(path, diagnostics));
   const deck = readDeck(sources, includeReader(diagnostics), diagnostics);

@@ -14,6 +14,8 @@ export function spellingsOf(name: string): string[] {
 
 export class ModelMap {
   private readonly models = new Map<string, DrawableModel>();
+  /** For each name that stands for a user's pcell, that pcell's. All are in lower case. */
+  readonly usersOwn = new Map<string, string>();
   private readonly own: DrawableModel[];
   private readonly unused: Set<string>;
 
@@ -21,15 +23,20 @@ export class ModelMap {
     private readonly technology: Technology,
     private readonly constraints: Constraints,
   ) {
-    const { map = {} } = constraints.file;
+    const { map = {}, pcells = {} } = constraints.file;
     this.own = technology.devices.filter((model): model is DrawableModel => model.pcell !== undefined);
     for (const model of this.own)
       for (const name of [model.model, ...model.aliases]) this.models.set(name.toLowerCase(), model);
-    const mapped = Object.entries(map.models ?? {}).map(
-      ([name, to]) => [name, this.require(to, "models", name)] as const,
-    );
+    const isUsers = (name: string): boolean =>
+      Object.keys(pcells).some((own) => own.toLowerCase() === name.toLowerCase());
+    for (const name of Object.keys(pcells)) this.usersOwn.set(name.toLowerCase(), name.toLowerCase());
+    for (const [name, to] of Object.entries(map.models ?? {}))
+      if (isUsers(to)) this.usersOwn.set(name.toLowerCase(), to.toLowerCase());
+    const mapped = Object.entries(map.models ?? {})
+      .filter(([, to]) => !isUsers(to))
+      .map(([name, to]) => [name, this.require(to, "models", name)] as const);
     for (const [name, { model }] of Object.entries(map.instances ?? {}))
-      if (model) this.require(model, "instances", name, "model");
+      if (model && !isUsers(model)) this.require(model, "instances", name, "model");
     for (const [name, model] of mapped) if (model) this.models.set(name.toLowerCase(), model);
     this.unused = new Set(Object.keys(map.instances ?? {}));
   }

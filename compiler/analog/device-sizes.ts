@@ -15,6 +15,8 @@ export interface DeviceOverride {
   fingers?: number;
   /** For an element that the netlist gives no bulk terminal. */
   bulk?: string;
+  /** For a user's pcell. */
+  parameters?: Record<string, string | number | boolean>;
 }
 
 export interface WrittenDevice {
@@ -64,7 +66,7 @@ export class SizeReader {
 
   constructor(
     private readonly technology: Technology,
-    private readonly style: { scale: number; perFinger: boolean },
+    readonly style: { scale: number; perFinger: boolean },
     private readonly diagnostics: Diagnostics,
   ) {}
 

@@ -11,15 +11,18 @@ import { type DeviceKind, type DrawableModel, terminalsOf } from "../../model/pr
 import type { Technology } from "../../model/technology.js";
 import type { Constraints } from "../constraints.js";
 import type { Given } from "../library.js";
+import { PcellMacros } from "../pcells/pcell-macros.js";
+import type { UserPcells } from "../pcells/user-pcells.js";
 import { ModelMap } from "./device-models.js";
 import { MOST_UNITS, SizeReader } from "./device-sizes.js";
 import { bindPorts, isGlobalNet, splitStatement, terminalNets } from "./spice-statements.js";
 import { findTop, isAmmeter, isStimulus } from "./spice-top.js";
 
-interface Context {
+export interface Context {
   technology: Technology;
   library: Library;
   constraints: Constraints;
+  pcells?: UserPcells;
 }
 
 /** One instance of a subcircuit. */
@@ -59,6 +62,7 @@ class Elaboration {
   private readonly diagnostics: Diagnostics;
   private readonly models: ModelMap;
   private readonly masters: Map<string, Master>;
+  private readonly pcellMacros: PcellMacros;
   private readonly sizes: SizeReader;
   private readonly outermost: ParameterScope;
   private readonly netNames: string[] = [];
@@ -78,6 +82,7 @@ class Elaboration {
     this.diagnostics = constraints.diagnostics;
     this.models = new ModelMap(technology, constraints);
     this.masters = new Map([...library.masters].map(([name, master]) => [name.toLowerCase(), master]));
+    this.pcellMacros = new PcellMacros(technology, library, this.diagnostics);
     this.outermost = new ParameterScope(this.diagnostics, deck.outside.parameters);
     const scale = deck.scale ? this.outermost.evaluate(deck.scale) : 1;
     const perFinger = constraints.file.netlist?.width === "per-finger";
@@ -141,7 +146,10 @@ class Elaboration {
   private isLeaf(name: string): boolean {
     const lower = name.toLowerCase();
     return (
-      this.models.find(name) !== undefined || this.masters.has(lower) || this.context.technology.shorts.includes(lower)
+      this.models.find(name) !== undefined ||
+      this.models.usersOwn.has(lower) ||
+      this.masters.has(lower) ||
+      this.context.technology.shorts.includes(lower)
     );
   }
 
@@ -197,17 +205,15 @@ class Elaboration {
     this.leaves.push({ name });
     const override = this.models.overrideOf(name);
     const model = this.models.find(override.model ?? key);
-    if (master) this.addCell(name, statement, nets, master, frame);
+    const user = this.context.pcells?.get(this.models.usersOwn.get((override.model ?? key).toLowerCase()) ?? "");
+    const ownNets = word ? nets : this.isIdeal(statement) ? nets.slice(0, 2) : words.slice(0, index);
+    const evaluate = (value: Value): number => frame.scope.evaluate(value, parameters);
+    if (user) {
+      const drawn = this.pcellMacros.masterFor(user, { name, statement, evaluate, override, ...this.sizes.style });
+      if (drawn) this.addCell(name, statement, ownNets, drawn, frame);
+    } else if (master) this.addCell(name, statement, nets, master, frame);
     else if (model) {
-      const ownNets = word || this.isIdeal(statement) ? nets : words.slice(0, index);
-      const terminals = this.checkedNets(
-        name,
-        statement,
-        this.isIdeal(statement) && !word ? nets.slice(0, 2) : ownNets,
-        model,
-        override.bulk,
-      );
-      const evaluate = (value: Value): number => frame.scope.evaluate(value, parameters);
+      const terminals = this.checkedNets(name, statement, ownNets, model, override.bulk);
       const sizes = this.sizes.read({
         name,
         model,

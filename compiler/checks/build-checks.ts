@@ -1,5 +1,5 @@
 /** How a build ends: DRC and LVS of the GDS and CDL that it is about to write, and the parasitics of its wires. */
-import { designLayout } from "../../formats/design-layout.js";
+import { designLayout, hasGds } from "../../formats/design-layout.js";
 import { readDeck } from "../../formats/spice-deck.js";
 import { spiceNetNames, usedSubcircuits, writeSpice, writeSubcircuit } from "../../formats/spice-writer.js";
 import type { Design } from "../../model/design.js";
@@ -11,7 +11,6 @@ import { checkLayout } from "../../verify/check-layout.js";
 import { netlistWithParasitics } from "../../verify/extract/netlists.js";
 import { routeParasitics } from "../../verify/parasitics/routes.js";
 import { loadRuleDeck } from "../library.js";
-import { hasGds } from "../outputs.js";
 import type { StageClock } from "../stage-clock.js";
 import type { Change } from "./excerpt.js";
 import { readSchematic } from "./schematic.js";

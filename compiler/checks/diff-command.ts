@@ -1,10 +1,8 @@
 /** `lcomp diff`: two layouts of any technology, compared layer by layer. */
 import { basename } from "node:path";
-import { gdsUnitsPerMicron, readGds } from "../../formats/gds-reader.js";
-import { Diagnostics, type Source } from "../../model/diagnostics.js";
-import type { LayoutCell } from "../../model/layout.js";
+import { readMasks, unitsOfMasks } from "../../formats/layout-reader.js";
+import { Diagnostics } from "../../model/diagnostics.js";
 import { greatestDivisor } from "../../model/numbers.js";
-import type { GdsPurpose } from "../../model/technology.js";
 import { differencesOf } from "../../verify/diff.js";
 import { flatten } from "../../verify/scene/flatten.js";
 import { traitsOf } from "../../verify/scene/layers.js";
@@ -13,15 +11,13 @@ import { readBytes, readSource } from "../input-files.js";
 import { StageClock } from "../stage-clock.js";
 import { type CheckResult, writeFindings } from "./check-report.js";
 import type { CheckOptions } from "./commands.js";
+import { type LayerMap, readLayerMap, renumbered } from "./layer-map.js";
 import { censusOf, topOf } from "./layout-input.js";
 
 export interface DiffOptions extends Pick<CheckOptions, "top" | "out" | "onProgress"> {
   /** A file that gives the first layout's layers the numbers of the second. */
   layerMap?: string;
 }
-
-/** By "layer/datatype"; undefined for a layer that is left out. */
-type LayerMap = Map<string, GdsPurpose | undefined>;
 
 export function diff(first: string, second: string, options: DiffOptions = {}): CheckResult {
   const diagnostics = new Diagnostics();
@@ -31,11 +27,13 @@ export function diff(first: string, second: string, options: DiffOptions = {}): 
     options.layerMap === undefined ? new Map() : readLayerMap(readSource(options.layerMap, diagnostics), diagnostics);
   const { layouts, unitsPerMicron } = clock.time("read", () => {
     const files = paths.map((path) => readBytes(path, diagnostics));
-    const [a, b] = files.map(gdsUnitsPerMicron);
+    const [a, b] = files.map((bytes, side) => unitsOfMasks(bytes, paths[side], diagnostics));
     const units = (a * b) / greatestDivisor([a, b]);
     return {
       unitsPerMicron: units,
-      layouts: files.map((bytes, side) => renumbered(readGds(bytes, paths[side], units, diagnostics), map, side === 0)),
+      layouts: files.map((bytes, side) =>
+        renumbered(readMasks(bytes, paths[side], units, diagnostics), map, side === 0),
+      ),
     };
   });
   const tops = layouts.map((cells, side) => topOf(cells, paths[side], options.top, diagnostics));
@@ -63,34 +61,4 @@ export function diff(first: string, second: string, options: DiffOptions = {}): 
     unitsPerMicron,
   };
   return writeFindings({ command: "diff", ...findings }, options.out ?? "build", clock, diagnostics);
-}
-
-/** A line is `68/20 : 8/0`, or `68/20 : none` to leave a layer out of both layouts. */
-function readLayerMap(source: Source, diagnostics: Diagnostics): LayerMap {
-  const map: LayerMap = new Map();
-  for (const { 0: line, index: offset } of source.text.matchAll(/^[^#\n]*[^#\s]/gm)) {
-    const match = /^\s*(\d+)\/(\d+)\s*(?::|->|=|\s)\s*(?:(\d+)\/(\d+)|none)$/.exec(line.replace(/["']/g, ""));
-    const [layer, datatype, ...to] = match?.slice(1).map(Number) ?? [];
-    const at = { source, offset, length: line.length };
-    if (!match || [layer, datatype, ...to].some((number) => number > 65_535))
-      diagnostics.error("bad-layer-map", "cannot read this line of the layer map", {
-        at,
-        hint: 'write "68/20 : 8/0", or "68/20 : none" to leave a layer out',
-      });
-    else map.set(`${layer}/${datatype}`, match[3] === undefined ? undefined : [to[0], to[1]]);
-  }
-  diagnostics.stopOnErrors();
-  return map;
-}
-
-function renumbered(cells: LayoutCell[], map: LayerMap, isFirst: boolean): LayoutCell[] {
-  if (map.size === 0) return cells;
-  return cells.map(({ name, elements }) => ({
-    name,
-    elements: [...elements].flatMap((element) => {
-      const key = element.kind === "reference" ? "" : `${element.layer}/${element.datatype}`;
-      const to = map.get(key);
-      return to && isFirst ? [{ ...element, layer: to[0], datatype: to[1] }] : to || !map.has(key) ? [element] : [];
-    }),
-  }));
 }

@@ -1,6 +1,6 @@
-/** Reads a GDS file, and finds its technology and its top cells. */
+/** Reads a GDS or OASIS file, and finds its technology and its top cells. */
 import { basename } from "node:path";
-import { readGds } from "../../formats/gds-reader.js";
+import { readMasks } from "../../formats/layout-reader.js";
 import { type Diagnostics, listSome } from "../../model/diagnostics.js";
 import type { LayoutCell } from "../../model/layout.js";
 import { compareNaturally, suggest } from "../../model/names.js";
@@ -46,7 +46,7 @@ export function readLayout(path: string, tech: Given | undefined, diagnostics: D
     const rules =
       loadRuleDeck(technology, diagnostics) ??
       diagnostics.fail("no-rules", `technology ${technology.name} has no ${RULES_FILE} to check a layout by`);
-    const cells = byUnits.get(rules.unitsPerMicron) ?? readGds(bytes, path, rules.unitsPerMicron, diagnostics);
+    const cells = byUnits.get(rules.unitsPerMicron) ?? readMasks(bytes, path, rules.unitsPerMicron, diagnostics);
     byUnits.set(rules.unitsPerMicron, cells);
     const known = new Set(
       [technology.outline, ...rules.layers.map(({ gds }) => gds), ...rules.labels.map(({ gds }) => gds)].map((gds) =>

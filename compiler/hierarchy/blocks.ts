@@ -155,7 +155,7 @@ class BlockBuilder {
         contentOf([
           packagePath("package.json"),
           ...sources,
-          ...(keys.sdc === undefined ? [] : [constraints.fromFile(keys.sdc)]),
+          ...[keys.sdc ?? [], Object.values(keys.pcells ?? {})].flat().map((file) => constraints.fromFile(file)),
         ]),
         seed ?? 1,
         keepNetlist ?? false,

@@ -87,6 +87,7 @@ layers:
   unfinishedBody: { or: polyBody, not: [plainBody, precisionBody] }
   precisionPoly: { and: [poly, precision] }
   precisionHead: { or: precisionPoly, not: polyres }
+  headWithMargin: { or: precisionHead, size: [0.08] }
   modelledPoly: { or: [anyGate, precisionHead] }
   resistorPoly: { or: [precisionPoly, plainBody] }
   ordinaryPoly: { or: poly, not: precision }
@@ -526,3 +527,95 @@ parasitics:
         met2Wire: [11.34, 45.59, 15.69]
         met3Wire: [19.63, 54.15, 27.84]
         met4Wire: [68.33, 82.82, 46.98]
+
+# For .mag files. Magic paints devices and contacts, and makes implants and cuts from them when it writes masks.
+# A cell's well may be drawn by its parent, so only implants tell diffusions apart here.
+magic:
+  technology: sky130A
+  lambda: 0.01
+  labels:
+    {
+      nwell: nwell,
+      pwell: pwell,
+      poly: poly,
+      li1: locali,
+      met1: metal1,
+      met2: metal2,
+      met3: metal3,
+      met4: metal4,
+      met5: metal5,
+    }
+  paint:
+    dnwell: dnwell
+    isosubstrate: subcut
+    nwell: { or: nwell, not: pnpid }
+    nbase: { and: [nwell, pnpid] }
+    pwell: { or: pwell.pin, not: nwell }
+    ndiff: { and: [diff, nsdm], not: [poly, hvi, diodeid, diffres] }
+    pdiff: { and: [diff, psdm], not: [poly, hvi, diodeid, diffres] }
+    mvndiff: { and: [diff, nsdm, hvi], not: [poly, diodeid, diffres] }
+    mvpdiff: { and: [diff, psdm, hvi], not: [poly, diodeid, diffres] }
+    nsubdiff: { and: [tap, nsdm], not: [poly, hvi] }
+    psubdiff: { and: [tap, psdm], not: [poly, hvi] }
+    mvnsubdiff: { and: [tap, nsdm, hvi], not: poly }
+    mvpsubdiff: { and: [tap, psdm, hvi], not: poly }
+    ndiode: { and: [diff, nsdm, diodeid], not: [poly, hvi] }
+    pdiode: { and: [diff, psdm, diodeid], not: [poly, hvi] }
+    mvndiode: { and: [diff, nsdm, diodeid, hvi], not: poly }
+    mvpdiode: { and: [diff, psdm, diodeid, hvi], not: poly }
+    ndiffres: { and: [diff, nsdm, diffres] }
+    pdiffres: { and: [diff, psdm, diffres] }
+    poly: { or: polyWire, not: [active, precision] }
+    nmos: { and: [diff, poly, nsdm], not: [hvi, lvtn, cellid] }
+    scnmos: { and: [diff, poly, nsdm, cellid], not: [hvi, lvtn] }
+    nmoslvt: { and: [diff, poly, nsdm, lvtn], not: hvi }
+    mvnmos: { and: [diff, poly, nsdm, hvi], not: lvtn }
+    mvnnmos: { and: [diff, poly, nsdm, hvi, lvtn], not: lvid }
+    nnmos: { and: [diff, poly, nsdm, hvi, lvtn, lvid] }
+    pmos: { and: [diff, poly, psdm], not: [hvi, lvtn, hvtp, cellid] }
+    scpmos: { and: [diff, poly, psdm, cellid], not: [hvi, lvtn, hvtp] }
+    pmoshvt: { and: [diff, poly, psdm, hvtp], not: [hvi, lvtn, cellid] }
+    scpmoshvt: { and: [diff, poly, psdm, hvtp, cellid], not: [hvi, lvtn] }
+    pmoslvt: { and: [diff, poly, psdm, lvtn], not: hvi }
+    mvpmos: { and: [diff, poly, psdm, hvi] }
+    varactor: { and: [tap, poly, nsdm], not: [hvi, hvtp] }
+    varactorhvt: { and: [tap, poly, nsdm, hvtp], not: hvi }
+    npolyres: plainBody
+    ppolyres: { or: highBody, not: headWithMargin }
+    xpolyres: { or: xhighBody, not: headWithMargin }
+    rmp: polyLink
+    locali: li1Wire
+    ndiffc: { and: [licon1, magic.ndiff] }
+    pdiffc: { and: [licon1, magic.pdiff] }
+    mvndiffc: { and: [licon1, magic.mvndiff] }
+    mvpdiffc: { and: [licon1, magic.mvpdiff] }
+    nsubdiffcont: { and: [licon1, magic.nsubdiff] }
+    psubdiffcont: { and: [licon1, magic.psubdiff] }
+    mvnsubdiffcont: { and: [licon1, magic.mvnsubdiff] }
+    mvpsubdiffcont: { and: [licon1, magic.mvpsubdiff] }
+    ndiodec: { and: [licon1, magic.ndiode] }
+    pdiodec: { and: [licon1, magic.pdiode] }
+    mvndiodec: { and: [licon1, magic.mvndiode] }
+    mvpdiodec: { and: [licon1, magic.mvpdiode] }
+    polycont: { and: [licon1, magic.poly] }
+    xpolycontact: { and: [headWithMargin, poly] }
+    metal1: met1Wire
+    viali: mcon
+    metal2: met2Wire
+    via1: { or: via, size: [0.055] }
+    metal3: met3Wire
+    via2: { or: via2, size: [0.04] }
+    metal4: met4Wire
+    via3: { or: wireVia3, size: [0.06] }
+    mimcap: capm
+    mimcapcontact: { or: plateVia3, size: [0.06] }
+    metal5: met5Wire
+    via4: { or: wireVia4, size: [0.19] }
+    mimcap2: cap2m
+    mimcap2contact: { or: plateVia4, size: [0.19] }
+    rlocali: li1Body
+    rmetal1: met1Body
+    rmetal2: met2Body
+    rmetal3: met3Body
+    rmetal4: met4Body
+    rmetal5: met5Body

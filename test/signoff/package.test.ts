@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { lacks, lacksSignoff, PASSES, ROOT, signoff } from "../support/outside.js";
+import { lacks, lacksAnalogSignoff, lacksSignoff, PASSES, ROOT, signoff } from "../support/outside.js";
 import { folderWith } from "../support/project.js";
 
 function runIn(cwd, command, ...words) {
@@ -32,7 +32,7 @@ function installAndBuild(source) {
 }
 
 describe.skipIf(lacksSignoff() || lacks("git"))("an installed lcomp signs off a counter", () => {
-  test("from the tarball", () => {
+  test("from the tarball, and builds a block with a user's pcell", () => {
     const folder = copyOfSources();
     cpSync(`${ROOT}/dist/cells`, `${folder}/dist/cells`, { recursive: true });
     symlinkSync(`${ROOT}/node_modules`, `${folder}/node_modules`);
@@ -41,6 +41,14 @@ describe.skipIf(lacksSignoff() || lacks("git"))("an installed lcomp signs off a 
     const installed = installAndBuild(tarball);
     const wanted = ["dist/compiler/index.d.ts", "schemas/constraints.schema.json", "tech/sky130/tech.yaml"];
     expect(wanted.filter((file) => !existsSync(join(installed, file)))).toEqual([]);
+
+    const own = join(installed, "../..");
+    for (const file of ["sampler.spice", "sampler.yaml", "finger-capacitor.mjs"])
+      cpSync(`${ROOT}/examples/${file}`, join(own, file));
+    expect(runIn(own, "npx", "lcomp", "build", "sampler.spice", "--constraints", "sampler.yaml")).toMatch(
+      /^sampler: clean/,
+    );
+    if (!lacksAnalogSignoff()) expect(signoff(`${own}/build/sampler.gds`)).toMatch(/passes drc, antenna, .*lvs/);
   });
 
   test("from a git URL", () => {

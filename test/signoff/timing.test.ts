@@ -12,12 +12,13 @@ const shifter = (name, clock, length, type = "dfrtp_1") =>
   Array.from({ length }, (_, bit) =>
     cell(type, `${name}${bit}`, {
       [type === "dfrtn_1" ? "CLK_N" : "CLK"]: clock,
-      D: bit === 0 ? "d" : `${name}q${bit - 1}`,
+      D: bit === 0 ? "d" : `${name}q[${bit - 1}]`,
       RESET_B: "rst_n",
-      Q: `${name}q${bit}`,
+      Q: `${name}q[${bit}]`,
     }),
   );
 const DOMAINS = `module top (input clk, rst_n, enable, d, output y);
+wire [69:0] aq, bq, cq, eq;
 ${[
   cell("dlclkp_1", "gate", { CLK: "clk", GATE: "enable", GCLK: "gated" }),
   cell("dfrtp_1", "divider", { CLK: "clk", D: "other", RESET_B: "rst_n", Q: "half" }),
@@ -26,7 +27,7 @@ ${[
   ...shifter("b", "gated", 70),
   ...shifter("c", "half", 40),
   ...shifter("e", "clk", 3, "dfrtn_1"),
-  cell("nand4_1", "last", { A: "aq39", B: "bq69", C: "cq39", D: "eq2", Y: "y" }),
+  cell("nand4_1", "last", { A: "aq[39]", B: "bq[69]", C: "cq[39]", D: "eq[2]", Y: "y" }),
 ].join("\n")}
 endmodule`;
 const DOMAINS_SDC = `create_clock -name clk -period 6 [get_ports clk]
@@ -76,9 +77,9 @@ describe.skipIf(lacks("sta") || lacksSignoff())("timing", () => {
     expect(built.text("v")).not.toContain("dlygate4sd3");
     expect(judged(built, join(build.folder, "judge.sdc")).hold).toBeGreaterThanOrEqual(0);
 
-    const extra = cell("dfrtp_1", "more", { CLK: "gated", D: "bq69", RESET_B: "rst_n", Q: "bq70" });
+    const extra = cell("dfrtp_1", "more", { CLK: "gated", D: "bq[69]", RESET_B: "rst_n", Q: "bq70" });
     const edited = await build({
-      "top.v": DOMAINS.replace(".B(bq69)", ".B(bq70)").replace("endmodule", `${extra}\nendmodule`),
+      "top.v": DOMAINS.replace(".B(bq[69])", ".B(bq70)").replace("endmodule", `${extra}\nendmodule`),
     });
     const treeOf = (each) =>
       [...defSection(each.text("def"), "COMPONENTS").values()].filter((entry) => entry.startsWith("clock_buffer"));

@@ -2,10 +2,11 @@
 import { type Diagnostics, listSome } from "../../model/diagnostics.js";
 import { type Orientation, orientationOf, type Point, type Transform } from "../../model/geometry.js";
 import type { Label, LayoutCell, Path, Polygon, Reference } from "../../model/layout.js";
+import { type Affine, copiesOf, moved } from "../../model/outlines.js";
 import type { GdsPurpose } from "../../model/technology.js";
 import { turned } from "../geometry/operations.js";
 import { countOf, type Pieces } from "../geometry/pieces.js";
-import { type Affine, moved, ShapeCollector } from "./outlines.js";
+import { ShapeCollector } from "./outlines.js";
 
 export interface CellShapes {
   name: string;
@@ -167,7 +168,6 @@ class Flattener {
       if (cell.kept >= 0) this.dissolved.push({ cell: cell.kept, x, y, orientation });
     }
     for (const { reference, cell: child } of cell.children) {
-      const [e, f, g, h] = matrixOf(reference);
       const { xy, array } = reference;
       if (array && xy.length >= 6 && array.columns * array.rows * child.size > this.largest.size) {
         const step = (axis: number): number =>
@@ -178,28 +178,7 @@ class Flattener {
           pitch: { x: Math.abs(pitch.x), y: Math.abs(pitch.y) },
         };
       }
-      for (const origin of originsOf(reference)) {
-        const to = moved(transform, origin);
-        this.place(child, [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h, to.x, to.y]);
-      }
-    }
-  }
-}
-
-function matrixOf({ angle, mirrored, magnification }: Reference): number[] {
-  const exact = (value: number): number => (angle % 90 === 0 ? Math.round(value) : value) * magnification;
-  const [cosine, sine] = [exact(Math.cos((angle * Math.PI) / 180)), exact(Math.sin((angle * Math.PI) / 180))];
-  return mirrored ? [cosine, sine, sine, -cosine] : [cosine, -sine, sine, cosine];
-}
-
-function* originsOf({ xy, array }: Reference): Generator<Point> {
-  const { columns, rows } = array && xy.length >= 6 ? array : { columns: 1, rows: 1 };
-  const along = (axis: number, corner: number, share: number): number =>
-    share === 0 ? 0 : (xy[corner + axis] - xy[axis]) * share;
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      const at = (axis: number): number => xy[axis] + along(axis, 2, column / columns) + along(axis, 4, row / rows);
-      yield { x: at(0), y: at(1) };
+      for (const copy of copiesOf(reference, transform)) this.place(child, copy);
     }
   }
 }

@@ -1,0 +1,63 @@
+/** What a build knows beyond its geometry, for the page. */
+import { centroidsOf } from "../../model/analog.js";
+import { type Design, outlineOf, pinShapesOf, transformOf } from "../../model/design.js";
+import type { Violation } from "../../model/findings.js";
+import { boundsOf, centreOf, type Rect, transformPoint } from "../../model/geometry.js";
+import { plainName } from "../../model/names.js";
+import { leastBy } from "../../model/numbers.js";
+import { CHANGE_COLOURS, type Overlay } from "../../viewer/svg.js";
+import type { ViewOverlays } from "../../viewer/view-data.js";
+import type { Layout } from "../place-and-route.js";
+import type { ListedPath } from "../timing/timing-report.js";
+
+export function overlaysOf(
+  { design, congestion, timing }: Layout,
+  violations: readonly Violation[],
+  changes?: Overlay,
+): ViewOverlays {
+  const { analog, instances, floorplan } = design;
+  const paths = timing?.figures.paths ?? [];
+  const worst = leastBy(paths, ({ check, slack }) => (check === "setup" || slack < 0 ? slack : Number.MAX_VALUE));
+  const flat = (rects: Rect[]): Int32Array => Int32Array.from(rects.flatMap(({ x0, y0, x1, y1 }) => [x0, y0, x1, y1]));
+  return {
+    groups: (analog?.groups ?? []).map(({ name, instance, devices }) => ({
+      name: plainName(name),
+      box: outlineOf(instances[instance]),
+      centroids: centroidsOf(instances[instance].master.generated?.bodies ?? [], devices).map((centroid, index) => ({
+        device: plainName(devices[index]),
+        ...transformPoint(centroid, transformOf(instances[instance])),
+      })),
+    })),
+    axes: (analog?.symmetries ?? []).map(({ axis }) => axis),
+    congestion: congestion && {
+      x: floorplan.die.x0,
+      y: floorplan.die.y0,
+      tile: congestion.tile,
+      columns: congestion.columns,
+      loads: Int32Array.from(congestion.load, (load) => Math.round(100 * load)),
+    },
+    path: worst && placePath(worst, design),
+    violations: violations.map(({ message, where }) => ({ message, box: where })),
+    changes: Object.entries(CHANGE_COLOURS).flatMap(([kind, colour]) => {
+      const rects = changes?.[kind as keyof Overlay] ?? [];
+      return rects.length > 0 ? { kind, colour, boxes: flat(rects) } : [];
+    }),
+  };
+}
+
+function placePath({ check, slack, steps }: ListedPath, { instances, ports }: Design): ViewOverlays["path"] {
+  const ownerOf = (pin: string): string => pin.slice(0, pin.lastIndexOf("/"));
+  const wanted = new Set(steps.map(({ pin }) => ownerOf(pin)));
+  const owners = new Map(
+    instances.flatMap((instance) =>
+      wanted.has(plainName(instance.name)) ? [[plainName(instance.name), instance]] : [],
+    ),
+  );
+  const placed = steps.flatMap(({ pin, time }) => {
+    const [owner, port] = [owners.get(ownerOf(pin)), ports.find(({ name }) => plainName(name) === pin)];
+    const index = owner?.master.pins.findIndex(({ name }) => pin === `${ownerOf(pin)}/${plainName(name)}`) ?? -1;
+    const end = owner && index >= 0 ? { net: owner.nets[index], shapes: pinShapesOf(owner, index) } : port;
+    return end?.shapes.length ? { pin, time, net: end.net, ...centreOf(boundsOf(end.shapes)) } : [];
+  });
+  return placed.length > 0 ? { title: `${check}, slack ${slack} ns`, steps: placed } : undefined;
+}
