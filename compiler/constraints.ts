@@ -1,4 +1,5 @@
 /** The constraints file, checked against its schema, and the look-ups that turn its words into the design's ids. */
+import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import type { Edge } from "../model/analog.js";
 import type { LayerRange, Side } from "../model/design.js";
@@ -11,7 +12,8 @@ import { readCheckedYaml, type YamlPath } from "../tech/checked-yaml.js";
 import { shippedTechnologies } from "../tech/load.js";
 import type { DeviceOverride } from "./analog/device-sizes.js";
 import { readSource } from "./input-files.js";
-import type { Given } from "./library.js";
+import { installedLibrary } from "./installed-pdk.js";
+import type { Given } from "./technologies.js";
 
 type Names = string | string[];
 type Pair = [string, string];
@@ -68,7 +70,7 @@ export class Constraints {
   ) {
     if (path === undefined) return;
     const { value, spanOf } = readCheckedYaml<ConstraintsFile>(
-      readSource(path, diagnostics),
+      [readSource(path, diagnostics)],
       "constraints",
       diagnostics,
     );
@@ -85,7 +87,12 @@ export class Constraints {
   }
 
   get libraries(): Given[] {
-    return this.each(this.file.library, "library").map(({ value, at }) => ({ value: this.fromFile(value), at }));
+    return this.each(this.file.library, "library").map(({ value, at }) => ({
+      value: existsSync(this.fromFile(value))
+        ? this.fromFile(value)
+        : (installedLibrary(value) ?? this.fromFile(value)),
+      at,
+    }));
   }
 
   get technology(): Given | undefined {

@@ -15,7 +15,7 @@ import { type Diagnostics, listSome, type Span } from "../model/diagnostics.js";
 import { contains, onLayer, overlaps, subtract } from "../model/geometry.js";
 import type { Site } from "../model/library.js";
 import { matchesWildcard, plainName, suggest } from "../model/names.js";
-import { routingLayersOf } from "../model/technology.js";
+import { routingLayersOf, type Technology } from "../model/technology.js";
 import { coreOf, planDie, planTracks } from "../placer/floorplan.js";
 import { indexByName } from "./design-constraints.js";
 import { isPhysicalCell } from "./helper-cells.js";
@@ -40,10 +40,11 @@ export function floorplanOfDef(def: DefFile, design: UnplannedDesign, site: Site
   checkRows(rows, site, def, diagnostics);
 
   const core = coreOf({ rows, site });
+  const given = usableTracks(def, technology, diagnostics);
   const hasTracks = (layer: number): boolean =>
-    def.tracks.some((tracks) => tracks.layer === layer && tracks.horizontal === technology.layers[layer].horizontal);
+    given.some((tracks) => tracks.layer === layer && tracks.horizontal === technology.layers[layer].horizontal);
   const tracks = [
-    ...def.tracks,
+    ...given,
     ...planTracks(design, die, { x: core.x0, y: core.y0 }).filter(({ layer }) => !hasTracks(layer)),
   ];
   // Where the die is not a rectangle, the rest of its bounding box is blocked.
@@ -53,6 +54,25 @@ export function floorplanOfDef(def: DefFile, design: UnplannedDesign, site: Site
     ...routingLayersOf(technology).flatMap((layer) => outside.map((rect) => onLayer(layer, rect))),
   ];
   return { die, site, rows, tracks, placementBlockages: [...def.placementBlockages], routingBlockages };
+}
+
+/** Tracks that are closer than the library's pitch were made for other directions, and would miss the cells' pins. */
+function usableTracks(
+  { tracks, source }: DefFile,
+  { layers, routingLayers }: Technology,
+  diagnostics: Diagnostics,
+): DefFile["tracks"] {
+  const highest = routingLayers ? layers.findIndex(({ name }) => name === routingLayers[1]) : layers.length;
+  const odd = tracks.find(
+    ({ layer, horizontal, step, count }) =>
+      count > 1 && layer <= highest && horizontal === layers[layer].horizontal && step < layers[layer].pitch,
+  );
+  if (odd)
+    diagnostics.note(
+      "own-tracks",
+      `the ${layers[odd.layer].name} tracks of ${source.path} are closer than the library's pitch, so the library's tracks are used`,
+    );
+  return odd ? [] : tracks;
 }
 
 function checkRows(rows: (Row & { at?: Span })[], site: Site, def: DefFile, diagnostics: Diagnostics): void {

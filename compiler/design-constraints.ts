@@ -5,8 +5,8 @@ import { plainName } from "../model/names.js";
 import { ceilTo } from "../model/numbers.js";
 import { microns, routingLayersOf } from "../model/technology.js";
 import type { Constraints } from "./constraints.js";
-import type { Given } from "./library.js";
 import type { MappedDesign } from "./mapping.js";
+import type { Given } from "./technologies.js";
 
 export const indexByName = (items: readonly { name: string }[]): Map<string, number> =>
   new Map(items.map(({ name }, id) => [name, id]));

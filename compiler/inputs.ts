@@ -6,13 +6,15 @@ import type { Library } from "../model/library.js";
 import type { Netlist } from "../model/netlist.js";
 import { routingLayersOf, type Technology } from "../model/technology.js";
 import { CELL_PREFIX } from "../stdcells/catalogue.js";
-import { asGateNetlist, isSpiceFile, readCircuit } from "./analog/circuit-input.js";
+import { asGateNetlist, isSpiceFile, readCircuit, technologyOfCircuits } from "./analog/circuit-input.js";
 import type { Constraints } from "./constraints.js";
 import { readSource } from "./input-files.js";
-import { type Given, loadLibrary } from "./library.js";
+import { librariesFor } from "./installed-pdk.js";
+import { loadLibrary } from "./library.js";
 import { readNetlist } from "./netlist-input.js";
 import type { UserPcells } from "./pcells/user-pcells.js";
 import type { Rtl } from "./synthesis/rtl.js";
+import type { Given } from "./technologies.js";
 
 export interface InputOptions {
   netlists: string[];
@@ -50,10 +52,13 @@ export function readInputs(
   progress?: Progress,
 ): Inputs {
   const { diagnostics } = constraints;
-  const own = options.library?.length ? options.library.map((value) => ({ value })) : constraints.libraries;
+  const named = options.library?.length ? options.library.map((value) => ({ value })) : constraints.libraries;
+  const chosen = given(options.tech) ?? constraints.technology;
+  const own = named.length > 0 ? named : librariesFor(options.netlists, chosen, diagnostics);
   const libraries = [...own, ...macros.flatMap(({ files }) => files.map((value) => ({ value })))];
   const isSpice = options.netlists.some(isSpiceFile);
-  const { technology, library } = loadLibrary(libraries, given(options.tech) ?? constraints.technology, diagnostics, {
+  const tech = chosen ?? (own.length === 0 ? technologyOfCircuits(options.netlists, constraints) : undefined);
+  const { technology, library } = loadLibrary(libraries, tech, diagnostics, {
     optional:
       isSpice &&
       !options.netlists.some((path) => readSource(path, diagnostics).text.toLowerCase().includes(CELL_PREFIX)),

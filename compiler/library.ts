@@ -6,27 +6,18 @@ import { readGds } from "../formats/gds-reader.js";
 import { readLef, surveyLef } from "../formats/lef-reader.js";
 import { readLiberty } from "../formats/liberty-models.js";
 import { readSubcircuits } from "../formats/spice-reader.js";
-import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+import type { Diagnostics, Source } from "../model/diagnostics.js";
 import type { LayoutCell } from "../model/layout.js";
 import type { Library } from "../model/library.js";
-import { suggest } from "../model/names.js";
-import type { RuleDeck } from "../model/rule-deck.js";
-import { layerNamed, routingLayersOf, type Technology } from "../model/technology.js";
+import { routingLayersOf, type Technology } from "../model/technology.js";
 import { addMissingVias } from "../model/vias.js";
 import { CELL_PREFIX } from "../stdcells/catalogue.js";
-import { blankTechnology, readTechnology, shippedTechnologies, TECHNOLOGY_FILE } from "../tech/load.js";
-import { RULES_FILE, readRuleDeck } from "../tech/load-rules.js";
-import { DEFAULT_TECHNOLOGY } from "../tech/package-files.js";
 import { builtInCells, type CellSearch } from "./built-in-cells.js";
 import { cached, digestOfFiles } from "./cache.js";
 import { findHelperCells } from "./helper-cells.js";
 import { extensionOf, readBytes, readSource } from "./input-files.js";
-
-/** A path or name that the user gave, and where, if that was in a file. */
-export interface Given {
-  value: string;
-  at?: Span;
-}
+import { installedLibrary } from "./installed-pdk.js";
+import { type Given, loadTechnology, technologyFiles, technologyForLef } from "./technologies.js";
 
 type Kind = "lef" | "gds" | "cdl" | "spice" | "liberty";
 
@@ -44,7 +35,6 @@ const KINDS = new Map<string, Kind>([
 ]);
 /** Where an installed PDK keeps each view of a library. */
 const PDK_FOLDERS = ["techlef", "lef", "gds", "cdl", "spice", "lib"];
-const NO_LEF = { source: { path: "", text: "" }, routingLayers: [] };
 const TYPICAL_CORNER = /(?:^|[_.-])(?:tt|typ|typical|nom)(?:[_.-]|$)/i;
 
 interface Kit {
@@ -104,7 +94,7 @@ function readLibrary(
   }
   // Layers must be known before the cells that are drawn on them.
   lefs.sort((a, b) => b.routingLayers.length - a.routingLayers.length);
-  const technology = own ?? chooseTechnology(tech, lefs[0], diagnostics);
+  const technology = own ?? technologyForLef(tech, lefs[0], diagnostics);
   technology.pinOrders.push({ cells: [`${CELL_PREFIX}*`] });
   const library: Library = {
     sites: new Map(),
@@ -162,10 +152,9 @@ function addLayouts(cells: LayoutCell[], { layouts, masters }: Library): void {
 
 /** The files that a library and a technology are read from. */
 export function sourceFilesOf(paths: Given[], tech: Given | undefined, diagnostics: Diagnostics): string[] {
-  const shipped = shippedTechnologies();
-  const folders = tech ? [shipped.get(tech.value) ?? tech.value] : [...shipped.values()];
-  const rules = folders.flatMap((folder) => [TECHNOLOGY_FILE, RULES_FILE].map((file) => join(folder, file)));
-  return [...paths.flatMap((path) => filesAt(path, diagnostics)), ...rules].filter((file) => existsSync(file));
+  return [...paths.flatMap((path) => filesAt(path, diagnostics)), ...technologyFiles(tech, diagnostics)].filter(
+    (file) => existsSync(file),
+  );
 }
 
 /** The cells' netlists alone, for which a library needs no other view. */
@@ -182,25 +171,14 @@ function subcircuitsIn(files: string[], diagnostics: Diagnostics): Library["subc
   return new Map(subcircuits.map((subcircuit) => [subcircuit.name.toLowerCase(), subcircuit]));
 }
 
-export function loadRuleDeck(technology: Technology, diagnostics: Diagnostics): RuleDeck | undefined {
-  const { deckSource } = technology;
-  if (!deckSource) return undefined;
-  const base = { ...technology, ...deckSource };
-  return cached([digestOfFiles([deckSource.path], diagnostics), base], diagnostics, () =>
-    readRuleDeck(readSource(deckSource.path, diagnostics), base, diagnostics),
-  );
-}
-
-/** A technology with no library's rules in it. */
-export function loadTechnology(tech: Given | undefined, diagnostics: Diagnostics): Technology {
-  const technology = chooseTechnology(tech, NO_LEF, diagnostics);
-  addMissingVias(technology);
-  return technology;
-}
-
-function filesAt({ value: path, at }: Given, diagnostics: Diagnostics): string[] {
+function filesAt({ value, at }: Given, diagnostics: Diagnostics): string[] {
+  const path = existsSync(value) ? value : (installedLibrary(value) ?? value);
   const isFolder = (name: string): boolean => statSync(name, { throwIfNoEntry: false })?.isDirectory() ?? false;
-  if (!existsSync(path)) diagnostics.error("unreadable-file", `there is no library at ${path}`, { at });
+  if (!existsSync(path))
+    diagnostics.error("unreadable-file", `there is no library at ${path}`, {
+      at,
+      hint: /[/.]/.test(path) ? undefined : "to name an installed one, set PDK_ROOT",
+    });
   else if (!isFolder(path) && !KINDS.has(extensionOf(path))) {
     const hint = "library files end in .lef, .tlef, .gds, .cdl, .spice or .lib, with or without .gz";
     diagnostics.error("unknown-format", `cannot tell what kind of file ${path} is`, { at, hint });
@@ -221,44 +199,4 @@ function filesAt({ value: path, at }: Given, diagnostics: Diagnostics): string[]
     const corners = files.filter((other) => extensionOf(other) === extension && TYPICAL_CORNER.test(basename(other)));
     return corners.length === 0 || corners.includes(file);
   });
-}
-
-function chooseTechnology(
-  given: Given | undefined,
-  lef: { source: Source; routingLayers: string[]; unitsPerMicron?: number },
-  diagnostics: Diagnostics,
-): Technology {
-  const shipped = shippedTechnologies();
-  const load = (folder: string): Technology => {
-    const technology = readTechnology(readSource(join(folder, TECHNOLOGY_FILE), diagnostics), diagnostics);
-    const path = join(folder, RULES_FILE);
-    if (existsSync(path))
-      technology.deckSource = { path, layers: structuredClone(technology.layers), grid: technology.grid };
-    return technology;
-  };
-  const unknownLayer = (technology: Technology): string | undefined =>
-    lef.routingLayers.find((name) => layerNamed(technology, name) < 0);
-  if (given) {
-    const folder = shipped.get(given.value) ?? given.value;
-    if (!existsSync(join(folder, TECHNOLOGY_FILE))) {
-      const hint =
-        suggest(basename(given.value), shipped.keys()) ??
-        `name ${[...shipped.keys()].join(", ")} or a folder with a ${TECHNOLOGY_FILE}`;
-      diagnostics.fail("unknown-technology", `there is no technology ${given.value}`, { at: given.at, hint });
-    }
-    const technology = load(folder);
-    const layer = unknownLayer(technology);
-    if (layer === undefined) return technology;
-    const hint = "choose the technology that the library was made for, or none";
-    return diagnostics.fail(
-      "unknown-layer",
-      `${lef.source.path} routes on ${layer}, which ${technology.name} does not have`,
-      { at: given.at, hint },
-    );
-  }
-  for (const name of new Set([DEFAULT_TECHNOLOGY, ...shipped.keys()])) {
-    const technology = load(shipped.get(name) as string);
-    if (unknownLayer(technology) === undefined) return technology;
-  }
-  return blankTechnology(basename(lef.source.path).replace(/\..*/, ""), Math.max(1000, lef.unitsPerMicron ?? 0));
 }

@@ -8,8 +8,8 @@ import { type Bus, CONSTANT_NETS, type Netlist, type NetlistCell, NO_NET } from 
 import type { Technology } from "../model/technology.js";
 import { isPhysicalCell } from "./helper-cells.js";
 import { extensionOf, readSource } from "./input-files.js";
-import type { Given } from "./library.js";
 import type { Rtl } from "./synthesis/rtl.js";
+import type { Given } from "./technologies.js";
 import { readVerilog } from "./verilog-input.js";
 
 interface Context {

@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { Diagnostics } from "../model/diagnostics.js";
 import { builtInCells, type CellSearch } from "./built-in-cells.js";
-import { loadTechnology } from "./library.js";
 import { StagedFiles } from "./staged-files.js";
+import { loadTechnology } from "./technologies.js";
 
 /** Returns the paths written. */
 export function writeStandardCells(out: string, tech: string | undefined, search: CellSearch): string[] {

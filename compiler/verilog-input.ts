@@ -5,8 +5,8 @@ import { Diagnostics, lineOf, listSome, type Source } from "../model/diagnostics
 import { suggest } from "../model/names.js";
 import type { Netlist } from "../model/netlist.js";
 import { extensionOf, includeReader } from "./input-files.js";
-import type { Given } from "./library.js";
 import type { Rtl } from "./synthesis/rtl.js";
+import type { Given } from "./technologies.js";
 import { type ElaborationContext, elaborate } from "./verilog-elaboration.js";
 import { NeedsSynthesis } from "./verilog-scope.js";
 

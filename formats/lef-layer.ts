@@ -69,8 +69,8 @@ class LayerReader {
     });
   }
 
-  private addSpacing(width: number, spacing: number): void {
-    if (width > 0) this.wideSpacing.push({ width, spacing });
+  private addSpacing(width: number, spacing: number, runLength?: number): void {
+    if (width > 0) this.wideSpacing.push({ width, spacing, ...(runLength ? { runLength } : {}) });
     else this.rules.spacing = Math.max(this.rules.spacing ?? 0, spacing);
   }
 
@@ -80,19 +80,35 @@ class LayerReader {
     if (qualifier === ";") this.addSpacing(0, spacing);
     else if (qualifier === "RANGE") this.addSpacing(this.length(), spacing);
     // Only an array has several cuts side by side, and arrays keep the widest spacing.
-    else if (qualifier === "ADJACENTCUTS") this.addSpacing(Number.MAX_SAFE_INTEGER, spacing);
+    else if (qualifier === "ADJACENTCUTS") this.rules.arraySpacing = spacing;
+    else if (qualifier === "ENDOFLINE") this.readEndOfLine(spacing);
     else if (qualifier !== "SAMENET") this.warn(`SPACING ${qualifier}`);
+  }
+
+  /** It is kept whatever lies beside the end, which is always safe. */
+  private readEndOfLine(spacing: number): void {
+    const width = this.length();
+    this.tokens.expect("WITHIN");
+    this.rules.endOfLine = [...(this.rules.endOfLine ?? []), { width, spacing, within: this.length() }];
   }
 
   /** Each width gets the spacing of its longest parallel run, which is always safe. */
   private readSpacingTable(): void {
     const kind = this.tokens.keyword();
-    if (kind !== "PARALLELRUNLENGTH") {
-      this.warn(`SPACINGTABLE ${kind}`);
-      return;
+    if (kind !== "PARALLELRUNLENGTH" && kind !== "TWOWIDTHS") return void this.warn(`SPACINGTABLE ${kind}`);
+    const runs = kind === "TWOWIDTHS" ? [] : this.lengths();
+    for (let row = 0; this.tokens.accept("WIDTH"); row++) {
+      const width = this.length();
+      if (this.tokens.accept("PRL")) this.length();
+      const spacings = this.lengths();
+      // Of two shapes, the wider one brings the spacing.
+      const most = kind === "TWOWIDTHS" ? (spacings[row] ?? 0) : Math.max(...spacings);
+      this.addSpacing(
+        row === 0 ? 0 : width,
+        most,
+        runs[spacings.findIndex((spacing) => spacing > (this.rules.spacing ?? 0))],
+      );
     }
-    this.lengths();
-    while (this.tokens.accept("WIDTH")) this.addSpacing(this.length(), Math.max(...this.lengths()));
   }
 
   private readEnclosure(): void {
@@ -150,4 +166,35 @@ export function readLefLayer(tokens: Tokens, technology: Technology): void {
   if (layer.kind === "routing" && (layer.pitch <= 0 || layer.width <= 0)) {
     tokens.diagnostics.error("lef-syntax", `routing layer ${name} needs a PITCH and a WIDTH`, { at });
   }
+}
+
+/** A rule that generates vias gives its cut layer what the layer itself leaves unsaid, so that a via can be made. */
+export function readViaRule(tokens: Tokens, technology: Technology, readLayer: () => number): void {
+  const name = tokens.next();
+  if (!tokens.accept("GENERATE")) return void tokens.skipBlock(name);
+  tokens.accept("DEFAULT");
+  const length = (): number => Math.round(tokens.number() * technology.unitsPerMicron);
+  const enclosures = new Map<number, Enclosure>();
+  let [layer, cut, size, pitch] = [-1, -1, 0, 0];
+  while (!tokens.accept("END")) {
+    tokens.statement(() => {
+      const keyword = tokens.keyword();
+      if (keyword === "LAYER") layer = readLayer();
+      else if (keyword === "ENCLOSURE" || keyword === "OVERHANG") {
+        const first = length();
+        const second = keyword === "ENCLOSURE" ? length() : first;
+        enclosures.set(layer, [Math.min(first, second), Math.max(first, second)]);
+      } else if (keyword === "SPACING") pitch = length();
+      else if (keyword === "RECT") {
+        const [x0, , x1] = [length(), length(), length()];
+        [cut, size] = [layer, Math.abs(x1 - x0)];
+      }
+    });
+  }
+  tokens.next();
+  const [rules, pads] = [technology.layers[cut], [...enclosures].sort(([a], [b]) => a - b)];
+  if (!rules || pads.length !== 2) return;
+  rules.width ||= size;
+  rules.spacing ||= Math.max(0, pitch - size);
+  rules.enclosure ??= { below: pads[0][1], above: pads[1][1] };
 }

@@ -15,7 +15,7 @@ import type { Library, Master, MasterPin, Site } from "../model/library.js";
 import { suggest } from "../model/names.js";
 import { layerNamed, type Technology } from "../model/technology.js";
 import { viaShapes } from "../model/vias.js";
-import { readLefLayer } from "./lef-layer.js";
+import { readLefLayer, readViaRule } from "./lef-layer.js";
 import { Tokens } from "./tokens.js";
 import { ViaDefinition } from "./via-definition.js";
 
@@ -27,7 +27,7 @@ const SKIPPED_SECTIONS = new Set([
   "CORRECTIONTABLE",
   "IRDROP",
 ]);
-const SKIPPED_NAMED_BLOCKS = new Set(["VIARULE", "NONDEFAULTRULE", "ARRAY"]);
+const SKIPPED_NAMED_BLOCKS = new Set(["NONDEFAULTRULE", "ARRAY"]);
 const MOST_REPEATS = 100_000;
 
 /** What must be known of a LEF file before a technology can be chosen for it. */
@@ -64,6 +64,7 @@ class LefReader {
       if (keyword === "END") tokens.next();
       else if (keyword === "LAYER") readLefLayer(tokens, technology);
       else if (keyword === "VIA") this.readVia();
+      else if (keyword === "VIARULE") readViaRule(tokens, technology, () => this.layer());
       else if (keyword === "SITE") this.readSite();
       else if (keyword === "MACRO") this.readMacro();
       else if (keyword === "BEGINEXT") while (tokens.keyword() !== "ENDEXT");

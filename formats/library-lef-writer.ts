@@ -44,6 +44,9 @@ function rulesOf(layer: Layer, units: number): string[] {
     `PITCH ${length(layer.pitch)}`,
     `WIDTH ${length(layer.width)}`,
     `SPACINGTABLE PARALLELRUNLENGTH 0 ${spacings.join(" ")}`,
+    ...layer.endOfLine.map(
+      ({ width, spacing, within }) => `SPACING ${length(spacing)} ENDOFLINE ${length(width)} WITHIN ${length(within)}`,
+    ),
     ...(layer.minArea ? [`AREA ${length(layer.minArea / units)}`] : []),
     ...(layer.minEnclosedArea ? [`MINENCLOSEDAREA ${length(layer.minEnclosedArea / units)}`] : []),
     ...antenna,

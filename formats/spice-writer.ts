@@ -4,7 +4,7 @@ import type { UnplannedDesign } from "../model/design.js";
 import type { Library, Master } from "../model/library.js";
 import { comparable, NameMaker } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
-import type { DeviceKind } from "../model/process.js";
+import type { DeviceKind, DeviceModel } from "../model/process.js";
 import type { Technology } from "../model/technology.js";
 import { spiceNames, withoutLoneIndex } from "./spelling.js";
 
@@ -69,6 +69,32 @@ function card(words: readonly string[], continuation = "+"): string {
 
 const assignments = (parameters: CircuitElement["parameters"]): string[] => parameters.map((pair) => pair.join("="));
 
+const SUFFIXES: Record<string, string> = { w: "u", l: "u", pd: "u", ps: "u", ad: "p", as: "p" };
+
+/** A device's sizes, which are in micrometres, as the technology's models take them. */
+export function forModels(
+  parameters: CircuitElement["parameters"],
+  { netlists }: Technology,
+): CircuitElement["parameters"] {
+  return parameters.map(([key, value]) => [
+    key === "nf" ? (netlists.fingers ?? key) : key,
+    netlists.inMetres ? value + (SUFFIXES[key] ?? "") : value,
+  ]);
+}
+
+/** In micrometres. */
+export function diodeSizes(
+  width: number,
+  length: number,
+  model: Pick<DeviceModel, "bySides" | "diodeUnits">,
+): CircuitElement["parameters"] {
+  const { area, perimeter } = model.diodeUnits;
+  const sizes = model.bySides
+    ? { w: width, l: length }
+    : { area: width * length * area, perim: 2 * (width + length) * perimeter };
+  return Object.entries(sizes).map(([key, value]) => [key, String(Number(value.toPrecision(9)))]);
+}
+
 export function writeSubcircuit({ name, ports, parameters, elements }: Subcircuit): string {
   const cards = elements.map((element) =>
     card([element.name, ...element.nets, element.model, ...assignments(element.parameters)]),
@@ -80,7 +106,7 @@ function forSimulator(element: CircuitElement, technology: Technology): CircuitE
   const model = element.model.toLowerCase();
   if (technology.shorts.includes(model))
     return { ...element, nets: element.nets.slice(0, 2), model: "1m", parameters: [] };
-  const device = technology.devices.find((known) => known.aliases.includes(model));
+  const device = technology.devices.find((known) => [known.model, ...known.aliases].includes(model));
   if (!device) return element;
   return {
     name: device.subcircuit && !/^x/i.test(element.name) ? `X${element.name}` : element.name,
@@ -153,7 +179,7 @@ export function* writeSpice(design: UnplannedDesign, dialect: SpiceDialect): Gen
       instanceNames[cells.length + index],
       ...nets.map((net) => netNames[net]),
       model,
-      ...assignments(parameters),
+      ...assignments(forModels(parameters, technology)),
     ]);
   yield `.ends ${top}\n`;
 }

@@ -36,6 +36,7 @@ export interface DeviceRules {
   polyContactToNActive: number;
   maskAroundPolyContact: number;
   implantAroundActive: number;
+  implantAroundGate: number;
   activeSpacing: number;
   wellAroundActive: number;
   wellToActive: number;
@@ -55,6 +56,7 @@ export interface DeviceRules {
   metalAroundPlate: number;
   plateToVia: number;
   plateToMetal: number;
+  plateToOtherVia: number;
   emitterToBase: number;
   baseWidth: number;
   collectorWidth: number;
@@ -116,12 +118,18 @@ export interface DeviceModel {
   length: SizeLimits;
   /** Implants and masks that make this model what it is, and how far each reaches past the device. */
   marks: { layer: number; around: number }[];
+  /** For a resistor: masks over its body alone, and how far each reaches past the sides. */
+  bodyMarks: { layer: number; around: number }[];
+  /** Whether a diode is written with w and l. */
+  bySides: boolean;
   /** What a diode's area and perimeter are written in: so many to the square micrometre, and to the micrometre. */
   diodeUnits: { area: number; perimeter: number };
-  /** For a capacitor: the layer of its plate, and the metal under that. */
-  plate?: { layer: number; metal: number };
+  /** For a capacitor: the layer of its plate, the metal under that, and its cuts if they have a layer of their own. */
+  plate?: { layer: number; metal: number; cut?: number; covered?: boolean };
   /** For a resistor whose model has no terminal for what lies beneath it. */
   bulkless: boolean;
+  /** For one that netlists write with that terminal or without. */
+  optionalBulk: boolean;
   /** Rules that differ for this model. */
   rules: Partial<DeviceRules>;
 }

@@ -27,7 +27,14 @@ export type Check =
   | { kind: "forbidden" | "rectangle" }
   | { kind: "width" | "area" | "holeArea" | "square" | "grid" | "angle"; value: number }
   /** Without `other`, to itself, notches included. */
-  | { kind: "spacing"; value: number; other?: number; mayTouch?: boolean; betweenPolygons?: boolean }
+  | {
+      kind: "spacing";
+      value: number;
+      other?: number;
+      mayTouch?: boolean;
+      betweenPolygons?: boolean;
+      runLength?: number;
+    }
   | { kind: "enclosure"; value: number; other: number }
   /** Of any two adjacent sides, one. The sides are those of the shape grown by `pad`, which is part of `value`. */
   | { kind: "endEnclosure"; value: number; other: number; pad: number }

@@ -30,8 +30,12 @@ export interface Layer {
   /** The least width of a wire, or the size of a cut. */
   width: number;
   spacing: number;
-  /** Larger spacings that hold from a width upwards. */
-  wideSpacing: { width: number; spacing: number }[];
+  /** Larger spacings that hold from a width upwards. The router keeps them whatever run length they need. */
+  wideSpacing: { width: number; spacing: number; runLength?: number }[];
+  /** Between the cuts of an array of several rows, where that is more. */
+  arraySpacing: number;
+  /** In front of an end that is narrower than `width`, and `within` to either side. */
+  endOfLine: { width: number; spacing: number; within: number }[];
   minArea: number;
   minEnclosedArea: number;
   enclosure?: { below: Enclosure; above: Enclosure };
@@ -72,7 +76,8 @@ export interface Technology {
   outline?: GdsPurpose;
   /** Names of the lowest and highest layer that signals take by default. */
   routingLayers?: readonly [string, string];
-  power: { width?: number; pitch?: number };
+  /** The layer is taken only if it runs upright. */
+  power: { layer?: string; width?: number; pitch?: number };
   /** Usual names of supply ports. */
   supplies: { power: string[]; ground: string[] };
   /** How far a cell may be from a tap along its row; undefined where cells bring their own. */
@@ -87,16 +92,30 @@ export interface Technology {
   /** Without it, the technology serves library cells only. */
   process?: Process;
   /**
-   * The file of its design rules and device classes, without which no layout can be verified. With it are the layers
+   * The files of its design rules and device classes, without which no layout can be verified. With it are the layers
    * and the grid as they were before a library's LEF changed them to suit a router.
    */
-  deckSource?: { path: string; layers: Layer[]; grid: number };
+  deckSource?: { paths: string[]; layers: Layer[]; grid: number };
   /** Resistor models that stand for a plain connection. */
   shorts: string[];
+  /** By the name of an installed PDK's library, how its cells' names begin. */
+  libraries: Record<string, string>;
+  /** What its models take: sizes in metres rather than micrometres, and another key than nf for fingers. */
+  netlists: { inMetres?: boolean; fingers?: string };
 }
 
 export function emptyLayer(name: string, kind: LayerKind): Layer {
-  const rules = { pitch: 0, width: 0, spacing: 0, wideSpacing: [], minArea: 0, minEnclosedArea: 0, antenna: [] };
+  const rules = {
+    pitch: 0,
+    width: 0,
+    spacing: 0,
+    wideSpacing: [],
+    arraySpacing: 0,
+    endOfLine: [],
+    minArea: 0,
+    minEnclosedArea: 0,
+    antenna: [],
+  };
   return { name, kind, horizontal: false, ...rules };
 }
 
@@ -120,6 +139,19 @@ export function spacingFor(layer: Layer, width: number): number {
 
 export function spacingOfShape(technology: Technology, shape: Shape): number {
   return spacingFor(technology.layers[shape.layer], Math.min(shape.x1 - shape.x0, shape.y1 - shape.y0));
+}
+
+/** For two shapes on one layer. A rule for long parallel runs does not hold if either is too short for one. */
+export function spacingBetween({ layers }: Technology, a: Shape, b: Shape): number {
+  const sides = [a, b].map(({ x0, y0, x1, y1 }) => [x1 - x0, y1 - y0]);
+  const [width, run] = [
+    Math.max(...sides.map((own) => Math.min(...own))),
+    Math.min(...sides.map((own) => Math.max(...own))),
+  ];
+  let { spacing } = layers[a.layer];
+  for (const rule of layers[a.layer].wideSpacing)
+    if (width >= rule.width && run > (rule.runLength ?? 0)) spacing = Math.max(spacing, rule.spacing);
+  return spacing;
 }
 
 export function antennaLimit({ limit }: AntennaRule, diffusion: number): number {

@@ -25,8 +25,8 @@ export function viasUpFrom(technology: Technology, layer: number): Via[] {
 export function viaArray(technology: Technology, single: Via, width: number, height: number): Via {
   const [cut] = single.cuts;
   const pads = boundsOf([single.below, single.above]);
-  const { spacing, wideSpacing } = technology.layers[cut.layer];
-  const gap = Math.max(spacing, ...wideSpacing.map((rule) => rule.spacing));
+  const { spacing, arraySpacing } = technology.layers[cut.layer];
+  const gap = Math.max(spacing, arraySpacing);
   const pitch = ceilTo(Math.max(widthOf(cut), heightOf(cut)) + gap, 2 * technology.grid);
   const columns = Math.max(1, Math.floor((width - widthOf(pads)) / pitch) + 1);
   const rows = Math.max(1, Math.floor((height - heightOf(pads)) / pitch) + 1);

@@ -5,6 +5,7 @@
  */
 import { groupBy } from "../model/collections.js";
 import { boundsOf, centreOf, grow, type Rect } from "../model/geometry.js";
+import { spacingFor } from "../model/technology.js";
 import type { Canvas } from "./canvas.js";
 import { drawVias, padOf } from "./via-array.js";
 
@@ -48,7 +49,7 @@ export class ArrayWiring {
   /** By net, the centre lines of its trunks. */
   private readonly trunks = new Map<string, number[]>();
   private readonly mates: Mates;
-  private readonly spacing: number;
+  readonly spacing: number;
   private readonly busWidth: number;
   private readonly landingLength: number;
   private readonly trunkWidth: number;
@@ -64,7 +65,8 @@ export class ArrayWiring {
   ) {
     const pads = [padOf(canvas, 1, "below"), padOf(canvas, 1, "above")];
     this.busWidth = Math.max(canvas.rulesOf(canvas.metals[1]).width, ...pads.map(({ across }) => across));
-    this.spacing = Math.max(...canvas.metals.slice(0, 2).map((metal) => canvas.rulesOf(metal).spacing));
+    const widest = Math.max(...channels.map((_, channel) => this.slotOf(channel)));
+    this.spacing = Math.max(...canvas.metals.slice(0, 2).map((metal) => spacingFor(canvas.rulesOf(metal), widest)));
     this.landingLength = canvas.even(1.3 * pads[1].along);
     this.trunkWidth = padOf(canvas, 0, "above").across;
     this.buses = channels.flatMap(({ straps }, channel) =>

@@ -189,8 +189,9 @@ export class Canvas {
 
   /** As many cuts as fit in an area, and at least one, about its centre. Returns the box around them. */
   cuts(role: Role | number, area: Rect, traits: Traits = {}): Rect {
-    const { width, spacing } = this.rulesOf(role);
-    const pitch = width + spacing;
+    const { width, spacing, arraySpacing } = this.rulesOf(role);
+    const isArray = Math.min(widthOf(area), heightOf(area)) >= 2 * width + spacing;
+    const pitch = width + Math.max(spacing, isArray ? arraySpacing : 0);
     const spread = (low: number, high: number): [first: number, last: number] => {
       const span = Math.max(0, Math.floor((high - low - width) / pitch)) * pitch;
       const first = this.middle(low, high - span - width);

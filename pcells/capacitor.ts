@@ -61,6 +61,8 @@ class PlateArray {
   private readonly cut: number;
   /** From a plate to a cut beside it, which must keep its distance from those on the plate too. */
   private readonly cutGap: number;
+  /** How far the top metal reaches past a plate that it covers; 0 if it only crosses the plates. */
+  private readonly brim: number;
 
   constructor(
     private readonly canvas: Canvas,
@@ -73,11 +75,15 @@ class PlateArray {
     this.plates = given.rows ?? [range(given.copies).map(() => plate)];
     const { width, spacing } = canvas.rulesOf(canvas.cutAbove(canvas.metals[this.level]));
     this.cut = width;
-    this.cutGap = Math.max(canvas.rules.plateToVia, spacing - canvas.rules.plateToVia);
+    this.cutGap = Math.max(canvas.rules.plateToVia, canvas.rules.plateToOtherVia, spacing - canvas.rules.plateToVia);
     const top = canvas.rulesOf(canvas.metals[this.level + 1]);
     const twoCuts = padOf(canvas, this.level + 1, "below").across + width + spacing;
     this.strapWidth = canvas.even(Math.max(top.width, twoCuts <= canvas.model.length.least ? twoCuts : 0));
     this.strapPitch = this.strapWidth + top.spacing;
+    const pad = padOf(canvas, this.level + 1, "below").along;
+    this.brim = canvas.model.plate?.covered
+      ? canvas.even(Math.max(1, pad - width - 2 * canvas.rules.plateToVia)) / 2
+      : 0;
   }
 
   draw(): void {
@@ -98,8 +104,9 @@ class PlateArray {
     // No via may stack on those that end on a plate.
     if (this.level + 2 < canvas.metals.length)
       canvas.keepouts.push(onLayer(canvas.cutAbove(canvas.metals[this.level + 1]), box));
-    for (const { rect, device } of units) {
+    for (const { rect, device, top } of units) {
       canvas.draw(this.plateLayer, rect);
+      if (this.brim > 0) this.cover(rect, top);
       if (device !== undefined) canvas.bodies.push({ ...rect, device });
     }
     const describe = ({ device = "", top, bottom, rect }: Unit): string[] => [
@@ -154,8 +161,30 @@ class PlateArray {
   /** These cuts end on the plate, not on the metal below it, so they belong to no net's metal. */
   private drawPlateCuts(plate: Rect, strap: Rect): void {
     const { canvas, level } = this;
+    if (this.brim > 0) return;
     const area = intersect(grow(plate, -canvas.rules.plateToVia), grow(strap, -enclosureAbove(canvas, level).above[1]));
-    canvas.cuts(canvas.cutAbove(canvas.metals[level]), area);
+    canvas.cuts(this.plateCut, area);
+  }
+
+  private get plateCut(): number {
+    const { canvas, level } = this;
+    return canvas.model.plate?.cut ?? canvas.cutAbove(canvas.metals[level]);
+  }
+
+  /** The outer cuts stand at exactly their margin, since Magic takes any bare rim for a plate that other metal is too near. */
+  private cover(plate: Rect, net: string): void {
+    const { canvas } = this;
+    const { width, spacing } = canvas.rulesOf(this.plateCut);
+    const spread = (low: number, high: number): number[] => {
+      const gaps = Math.floor((high - low - width) / (width + spacing));
+      return range(gaps + 1).map((index) =>
+        canvas.middle(2 * low, gaps > 0 ? (2 * index * (high - low - width)) / gaps : high - low - width),
+      );
+    };
+    const area = grow(plate, -canvas.rules.plateToVia);
+    for (const y0 of spread(area.y0, area.y1))
+      for (const x0 of spread(area.x0, area.x1)) canvas.draw(this.plateCut, { x0, y0, x1: x0 + width, y1: y0 + width });
+    canvas.draw(canvas.metals[this.level + 1], grow(plate, this.brim), { net });
   }
 
   /** Straps along the rows, between two upright spines. */
@@ -202,12 +231,18 @@ class PlateArray {
   private drawOnOnePlate(): Unit[] {
     const { canvas, level, strapWidth } = this;
     const { metalAroundPlate } = canvas.rules;
-    const gap = canvas.even(canvas.rulesOf(this.plateLayer).spacing);
+    const aside = this.brim && this.brim + this.strapPitch - strapWidth;
+    const gap = canvas.even(Math.max(canvas.rulesOf(this.plateLayer).spacing, aside + this.brim));
     const units = this.grid(gap, Math.max(gap, canvas.even(this.strapPitch - this.given.length)));
     const [{ top, bottom }] = units;
     const box = boundsOf(units.map(({ rect }) => rect));
     const { y0, y1 } = boundsOf(units.map(({ rect }) => this.strapOver(rect)));
-    const spines = [box.x0 - strapWidth, box.x1].map((x0) => ({ x0, y0, x1: x0 + strapWidth, y1 }));
+    const spines = [box.x0 - strapWidth - aside, box.x1 + aside].map((x0) => ({
+      x0,
+      y0,
+      x1: x0 + strapWidth,
+      y1,
+    }));
     this.drawMesh(units, top, spines);
     if (this.isHigh) {
       canvas.draw(canvas.metals[level], grow(box, metalAroundPlate), { net: bottom });
@@ -243,7 +278,7 @@ class PlateArray {
     const nets = range(columns).map((column) => netsOf(this.plates.map((row) => row[column])));
     const busiest = Math.max(...nets.map((list) => list.length));
     const trackRoom = (busiest - 1) * trackPitch + padOf(canvas, 1, "below").along + 2 * strap.spacing;
-    const topSpacing = this.strapPitch - strapWidth;
+    const topSpacing = this.strapPitch - strapWidth + this.brim;
     const overhang = (padOf(canvas, level + 1, "below").along - pad) / 2;
     const units = this.grid(
       canvas.even(Math.max(plateToMetal + metalAroundPlate, trackRoom - given.width, strapWidth + 2 * topSpacing)),

@@ -1,7 +1,9 @@
 /** PNP transistors and diodes: one unit, repeated in a grid with buses over each row. */
+import { diodeSizes } from "../formats/spice-writer.js";
 import { groupBy, range } from "../model/collections.js";
 import { grow, heightOf, type Rect, widthOf } from "../model/geometry.js";
 import { TERMINALS } from "../model/process.js";
+import { microns } from "../model/technology.js";
 import { ArrayWiring, type Mates, strapAbout } from "./array-wiring.js";
 import { Canvas } from "./canvas.js";
 import { Part } from "./parts.js";
@@ -80,19 +82,15 @@ function junctionPcell(
       wiring.finish();
       for (const alike of groupBy(rows.flat(), (junction) => JSON.stringify(junction)).values()) {
         const [{ device = "", nets }] = alike;
-        const size = name === "diode" ? diodeSize(canvas, body) : {};
-        const parameters = Object.entries({ ...size, m: String(alike.length) });
+        const [width, length] = [given.width, given.length].map((side) => microns(canvas.technology, side));
+        const parameters = [
+          ...(name === "diode" ? diodeSizes(width, length, canvas.model) : []),
+          ["m", String(alike.length)] as [string, string],
+        ];
         canvas.devices.push({ name: device, model: canvas.model.model, nets, parameters });
       }
     },
   };
-}
-
-function diodeSize(canvas: Canvas, body: Rect): Record<string, string> {
-  const { area, perimeter } = canvas.model.diodeUnits;
-  const show = (value: number): string => String(Number(value.toPrecision(9)));
-  const edge = (2 * (widthOf(body) + heightOf(body))) / canvas.technology.unitsPerMicron;
-  return { area: show(canvas.squareMicrons(body) * area), perim: show(edge * perimeter) };
 }
 
 function drawJunction(canvas: Canvas, body: Rect, net: string): void {
@@ -102,7 +100,11 @@ function drawJunction(canvas: Canvas, body: Rect, net: string): void {
   const area = grow(body, -rules.activeAroundContact);
   canvas.cuts("contact", area);
   // Wide metal needs more spacing than the straps beside it have.
-  const widest = Math.min(...canvas.rulesOf("strap").wideSpacing.map(({ width }) => width / 2));
+  const widest = Math.min(
+    ...canvas
+      .rulesOf("strap")
+      .wideSpacing.flatMap(({ width }) => (width > 2 * canvas.model.width.least ? width / 2 : [])),
+  );
   const strap = grow(body, -canvas.even(Math.max(0, widthOf(body) - widest)) / 2, 0);
   canvas.rise(grow(strap, -rules.activeAroundContact), grow(area, rules.metalPastContact));
   canvas.draw("strap", strap, { net, diffusionArea: canvas.squareMicrons(body) });

@@ -7,11 +7,13 @@ import type { DrawnDevice } from "../model/circuit-netlist.js";
 import { groupBy, range } from "../model/collections.js";
 import { boundsOf, grow, type Rect } from "../model/geometry.js";
 import { clamp } from "../model/numbers.js";
+import { spacingFor } from "../model/technology.js";
 import { ArrayWiring, type Channel, type Mates, type Span, strapAbout } from "./array-wiring.js";
 import type { Canvas } from "./canvas.js";
 import { type Finger, orientRow, withDummies } from "./fingers.js";
 import { count, flag, length, type Pcell, plan, text } from "./pcell.js";
 import { drawSharedWell, implantOf, tap, tapClearance, tapWidth } from "./taps.js";
+import { padOf } from "./via-array.js";
 
 export interface MosfetParameters {
   width: number;
@@ -73,6 +75,8 @@ class FingerArray {
   private readonly contact: number;
   /** From the diffusion's edge down to the gate contacts' centre line. */
   private readonly gateDrop: number;
+  /** Of a row's sources and drains. They are wider than a channel that is too narrow for a contact. */
+  private readonly rowWidth: number;
 
   constructor(
     private readonly canvas: Canvas,
@@ -81,6 +85,8 @@ class FingerArray {
     const { rules, model } = canvas;
     this.isVaractor = model.pcell === "varactor";
     this.contact = canvas.rulesOf("contact").width;
+    const contacted = this.contact + 2 * rules.activeAroundContact;
+    this.rowWidth = Math.max(given.width, contacted);
     const nodes = this.isVaractor ? ["well", "well"] : ["source", "drain"];
     const finger: Finger = { device: "device", gate: "gate", nodes, length: given.length, flipped: false };
     const rows = given.rows ?? [orientRow(range(given.fingers).map(() => finger))];
@@ -91,6 +97,8 @@ class FingerArray {
     const clear = Math.max(
       rules.polyContactToActive,
       localSpacing + 2 * rules.metalPastContact - rules.activeAroundContact,
+      // Straps run to the diffusion's edge.
+      spacingFor(canvas.rulesOf("strap"), 2 * contacted) + (padOf(canvas, 0, "above").along - this.contact) / 2,
     );
     this.gateDrop = canvas.even(clear + this.contact / 2);
   }
@@ -117,6 +125,7 @@ class FingerArray {
     const depth = (channel: number): number =>
       given.matched ? Math.max(...rows.map((_, row) => wiring.depth(3 * row + (channel % 3)))) : wiring.depth(channel);
     const actives: Rect[] = [];
+    const rowGap = Math.max(canvas.rulesOf("poly").spacing, wiring.spacing);
     let y = 0;
     for (const [index, row] of rows.entries()) {
       if (tapped && index > 0) {
@@ -128,21 +137,30 @@ class FingerArray {
         y += tapWidth(canvas) + tapClearance(canvas);
       }
       const bottom =
-        y + Math.max(depth(3 * index + 1) - firstTrack, this.gateDrop + this.contact + rules.maskAroundPolyContact);
-      const top = bottom + given.width;
+        y +
+        Math.max(
+          rules.implantAroundGate,
+          depth(3 * index + 1) - firstTrack,
+          this.gateDrop + this.contact + rules.maskAroundPolyContact,
+        );
+      const top = bottom + this.rowWidth;
       this.drawRow(row, bottom);
       wiring.drawChannel(3 * index + 1, bottom + padTop, bottom + firstTrack, -1);
       const start = given.matched ? top + rules.gateEndCap : bottom;
       wiring.drawChannel(3 * index + 2, bottom, start, 1);
       actives.push({ ...extent, y0: bottom, y1: top });
-      y = Math.max(top + rules.gateEndCap, start + depth(3 * index + 2)) + canvas.rulesOf("poly").spacing;
+      y = Math.max(top + rules.gateEndCap, top + rules.implantAroundGate, start + depth(3 * index + 2)) + rowGap;
     }
     wiring.finish();
     if (given.dummies > 0) this.tieDummies(actives);
 
     const whole = boundsOf(actives);
     for (const active of tapped ? actives : [whole]) {
-      canvas.cover(implantOf(model.type), active, rules.implantAroundActive);
+      canvas.cover(
+        implantOf(model.type),
+        grow(active, 0, rules.implantAroundGate - rules.implantAroundActive),
+        rules.implantAroundActive,
+      );
       for (const { layer, around } of model.marks) canvas.cover(layer, active, around);
     }
     if (this.isVaractor) canvas.cover("well", whole, rules.wellAroundActive);
@@ -166,6 +184,7 @@ class FingerArray {
     const region = canvas.even(
       Math.max(
         rules.activeOverhang,
+        this.rowWidth > given.width ? this.rowWidth + 2 * rules.polyToActive : 0,
         this.contact + 2 * Math.max(rules.contactToGate, rules.activeAroundContact),
         canvas.rulesOf("poly").spacing - 2 * this.polyPad({ x0: 0, x1: shortest }).x0,
       ),
@@ -195,7 +214,7 @@ class FingerArray {
     return this.columns.flatMap(({ nodes, startsIsland }, index) =>
       nodes.flatMap((span, node) => {
         if (node === 0 && !startsIsland) return [];
-        const whole = { ...span, y0: bottom, y1: bottom + this.given.width };
+        const whole = { ...span, y0: bottom, y1: bottom + this.rowWidth };
         const area = grow(whole, (this.contact - span.x1 + span.x0) / 2, -this.canvas.rules.activeAroundContact);
         return [{ net: nodesOf(row[index])[node], area, whole }];
       }),
@@ -251,16 +270,18 @@ class FingerArray {
   private drawRow(row: Finger[], bottom: number): void {
     const { canvas, columns } = this;
     const { rules } = canvas;
-    const top = bottom + this.given.width;
+    const top = bottom + this.rowWidth;
+    const y0 = canvas.middle(bottom, top - this.given.width);
+    const channel = { y0, y1: y0 + this.given.width };
     let island: Rect | undefined;
     const contactAreas: Rect[] = [];
     for (const [index, { gates, nodes, startsIsland }] of columns.entries()) {
-      if (startsIsland) island = canvas.draw(this.isVaractor ? "tap" : "active", { ...nodes[0], y0: bottom, y1: top });
+      if (startsIsland) island = canvas.draw(this.isVaractor ? "tap" : "active", { ...nodes[0], ...channel });
       if (island) island.x1 = nodes[nodes.length - 1].x1;
       const { gate: net, device } = row[index];
       for (const gate of gates) {
         const area = this.gateContacts(gate, bottom);
-        const body = { ...gate, y0: bottom, y1: top };
+        const body = { ...gate, ...channel };
         canvas.draw("poly", { ...gate, y0: area.y1, y1: top + rules.gateEndCap });
         canvas.draw("poly", grow(area, rules.polyAroundContact, rules.polyPastContact));
         const upwards = this.risingFrom(area);
@@ -273,6 +294,7 @@ class FingerArray {
     }
     canvas.cover("polyContactMask", boundsOf(contactAreas), rules.maskAroundPolyContact);
     for (const { net, area, whole } of this.diffusionsOf(row, bottom)) {
+      if (this.rowWidth > this.given.width) canvas.draw("active", grow(area, rules.activeAroundContact));
       canvas.contacts(area, grow(area, 0, rules.metalPastContact));
       const strap = { ...strapAbout(canvas, area), y0: bottom, y1: top };
       canvas.draw("strap", strap, { net, diffusionArea: canvas.squareMicrons(whole) });

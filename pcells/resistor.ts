@@ -95,6 +95,9 @@ export const resistor: Pcell<ResistorParameters> = {
         drawHead(canvas, { ...body, y0: top, y1: top + rules.resistorSlotLength });
         if (device !== undefined) canvas.bodies.push({ ...body, device });
       }
+      const bodies = row.map((_, column) => ({ x0: leftOf(column), y0: bottom, x1: leftOf(column) + width, y1: top }));
+      for (const { layer, around } of model.bodyMarks)
+        for (const body of around > 0 ? [boundsOf(bodies)] : bodies) canvas.draw(layer, grow(body, around, 0));
       for (const [side, edge, direction] of [[0, bottom, -1] as const, [1, top, 1] as const]) {
         const far = edge + direction * rules.resistorHead;
         for (const { net, x0, x1 } of sides[2 * index + side])

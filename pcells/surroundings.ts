@@ -1,6 +1,6 @@
 /** How far apart two drawings must stay, from how close each of their layers comes to their outlines. */
 import type { Role } from "../model/process.js";
-import type { Technology } from "../model/technology.js";
+import { spacingFor, type Technology } from "../model/technology.js";
 import type { Canvas } from "./canvas.js";
 
 /** A well under thick oxide keeps larger distances, so it counts as a layer of its own. */
@@ -42,6 +42,8 @@ export function separation({ layers, process, devices }: Technology, a: Surround
     ["well", ["deepWell"], rules.deepWellToWell],
     [HIGH_WELL, ["well"], thickOxideRules.wellSpacing],
     [HIGH_WELL, ["tap"], thickOxideRules.wellToTap],
+    ["thickOxide", ["active", "tap"], rules.thickOxideAroundActive],
+    ["pImplant", ["active", "tap"], process.layers.nImplant === undefined ? thickOxideRules.implantAroundGate : 0],
     ["substrateMarker", ["tap", "active"], rules.substrateMarkerToTap],
     ["resistorMarker", ["poly", "active", "tap"], rules.resistorSpacing],
   ];
@@ -56,7 +58,7 @@ export function separation({ layers, process, devices }: Technology, a: Surround
       distance = Math.max(distance, spacing - (one.get(first) ?? Infinity) - (other.get(second) ?? Infinity));
   };
   for (const [role, others, spacing] of table) for (const other of others) keep(layerOf(role), layerOf(other), spacing);
-  for (const layer of a.keys()) keep(layer, layer, layers[layer]?.spacing ?? 0);
+  for (const layer of a.keys()) keep(layer, layer, layers[layer] ? spacingFor(layers[layer], rules.supplyWidth) : 0);
   // One mask is often made from several marks, such as those of two kinds of resistor.
   for (const layer of marks)
     for (const other of marks) keep(layer, other, Math.min(layers[layer].spacing, layers[other].spacing));

@@ -3,6 +3,7 @@ import { emptyWiring, type Wire, type Wiring, wireLength, wireShape } from "../m
 import { between, closerThan, grow, moveShape, onLayer, reflect, type Shape, touches } from "../model/geometry.js";
 import { spacingOfShape, type Technology, type Via } from "../model/technology.js";
 import { viaArray, viaShapes } from "../model/vias.js";
+import { lineEndClashes } from "./line-end-clashes.js";
 import type { Occupancy } from "./occupancy.js";
 import { addPatches } from "./patches.js";
 import { accessWiring } from "./pin-access.js";
@@ -141,7 +142,9 @@ export class NetGeometry {
       ? this.clashes(mirror.image).map(({ where, other }) => ({ where: reflect(where, mirror.axis), other }))
       : [];
     for (const shape of net.shapes) {
-      const isCut = this.technology.layers[shape.layer].kind === "cut";
+      const rules = this.technology.layers[shape.layer];
+      if (rules.endOfLine.length > 0) clashes.push(...lineEndClashes(shape, rules, occupancy));
+      const isCut = rules.kind === "cut";
       // Magic measures between cuts along the axes, which on one net, whose pads may merge, is the stricter way.
       const square = isCut ? onLayer(shape.layer, grow(shape, shape.spacing - 1)) : shape;
       for (

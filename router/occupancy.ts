@@ -82,10 +82,11 @@ export class Occupancy {
     if (below?.viaUp) this.countVias(below, below.viaUp.cuts[0], shape, spacing, offset, change);
     const level = this.levelOfMetal[shape.layer];
     if (!level) return;
-    this.countWires(level, shape, spacing, offset, change);
-    if (level.viaUp) this.countVias(level, level.viaUp.below, shape, spacing, offset, change);
+    const rect = level.rules.endOfLine.length > 0 ? lengthened(shape, level, spacing) : shape;
+    this.countWires(level, rect, spacing, offset, change);
+    if (level.viaUp) this.countVias(level, level.viaUp.below, rect, spacing, offset, change);
     const lower = level.index > 0 ? this.grid.levels[level.index - 1] : undefined;
-    if (lower?.viaUp) this.countVias(lower, lower.viaUp.above, shape, spacing, offset, change);
+    if (lower?.viaUp) this.countVias(lower, lower.viaUp.above, rect, spacing, offset, change);
   }
 
   private countWires(level: Level, rect: Rect, spacing: number, offset: number, change: number): void {
@@ -140,4 +141,10 @@ export class Occupancy {
       }
     }
   }
+}
+
+/** Along its track, whatever comes up to a shape ends there, and so needs the spacing of an end. */
+function lengthened(shape: Shape, { horizontal, rules }: Level, spacing: number): Rect {
+  const more = Math.max(0, ...rules.endOfLine.map((rule) => rule.spacing - spacing));
+  return horizontal ? grow(shape, more, 0) : grow(shape, 0, more);
 }

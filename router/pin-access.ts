@@ -14,10 +14,13 @@ import {
   type Rect,
   rectBetween,
   type Shape,
+  sameRect,
+  subtract,
 } from "../model/geometry.js";
 import { ceilTo, clamp, floorTo, lowerBound, mix, roundTo } from "../model/numbers.js";
-import { routingLayerAbove, spacingOfShape, type Technology, type Via } from "../model/technology.js";
+import { routingLayerAbove, spacingBetween, spacingOfShape, type Technology, type Via } from "../model/technology.js";
 import { viaArray, viaShapes, viasUpFrom } from "../model/vias.js";
+import { fillingBetween } from "./patches.js";
 import type { Ruler } from "./ruler.js";
 import type { Level, TrackGrid } from "./track-grid.js";
 
@@ -177,6 +180,8 @@ export class AccessFinder {
     const lower = grid.levels[level.index - 1];
     const reach = Math.max(grid.pitch, level.rules.pitch) * (neck ? 1.5 : loose ? 2 : 1);
     const best = new Map<string, Access>();
+    const isBelowGrid = ({ layer }: Shape): boolean =>
+      layer < grid.levels[0].layer && technology.layers[layer].kind === "routing";
     const offer = (
       track: number,
       stop: number,
@@ -205,7 +210,7 @@ export class AccessFinder {
       const clashes = (shape: Shape): boolean =>
         others.some(
           (other) => other.layer === shape.layer && closerThan(other, shape, spacingOfShape(technology, other)),
-        );
+        ) && !isBelowGrid(shape);
       if (!way.shapes.some(clashes)) best.set(key, way);
     };
     const nodesNear = (rect: Rect, visit: (track: number, stop: number, x: number, y: number) => void): void => {
@@ -266,10 +271,12 @@ export class AccessFinder {
           ? [viaArray(technology, singles[0], wanted, 0), viaArray(technology, singles[0], 0, wanted)]
           : [];
       for (const via of new Set([...singles, ...arrays])) {
-        // Off the grid nothing checks the lower pad, so it must add no metal there.
-        const part = grid.levelOf(layer) ? boundsOf(via.cuts) : via.below;
+        const cuts = boundsOf(via.cuts);
+        const mayJut = !loose && !onward && !grid.levelOf(layer) && !sameRect(cuts, via.below);
         const slabs = loose ? rects : [...rects, ...acrossSeams(rects)];
-        for (const slab of slabs) {
+        // Off the grid nothing checks the lower pad later, so it adds metal only where that is plainly safe.
+        const parts = grid.levelOf(layer) ? [cuts] : mayJut ? [via.below, cuts] : [via.below];
+        for (const [slab, part] of parts.flatMap((each) => slabs.map((own) => [own, each]))) {
           nodesNear(slab, (track, stop, x, y) => {
             const [viaX, viaY] = [
               within(x, slab.x0, slab.x1, part.x0, part.x1),
@@ -278,7 +285,8 @@ export class AccessFinder {
             const [along, across] = level.horizontal ? [viaX - x, viaY - y] : [viaY - y, viaX - x];
             if (Math.abs(along) > reach || Math.abs(across) > level.rules.pitch * (loose ? 1 : 0.75)) return;
             if (onward && along === 0 && across === 0) return;
-            if (isCovered(moveShape(onLayer(layer, part), viaX, viaY), neck ? [slab] : rects))
+            const isInside = isCovered(moveShape(onLayer(layer, part), viaX, viaY), neck ? [slab] : rects);
+            if (isInside && (!mayJut || jutsSafely(moveShape(via.below, viaX, viaY), rects, others, technology)))
               offer(track, stop, viaX, viaY, [via, ...(onward ?? [])]);
           });
         }
@@ -297,6 +305,17 @@ export class AccessFinder {
     const reach = (padLevel === level ? across : along) + (padLevel.horizontal ? lowestPad.y1 : lowestPad.x1);
     return along + 2 * across + (reach + spacing + width / 2 > pitch ? 2 * this.grid.pitch : 0);
   }
+}
+
+/** Whether what a pad adds to its pin makes no notch, and keeps clear of the cell's other metal. */
+function jutsSafely(pad: Shape, pin: Shape[], others: readonly Shape[], technology: Technology): boolean {
+  const rules = technology.layers[pad.layer];
+  const added = subtract(pad, pin);
+  const isNear = (other: Shape): boolean =>
+    other.layer === pad.layer && added.some((part) => closerThan(other, part, spacingBetween(technology, pad, other)));
+  return (
+    added.length === 0 || !(others.some(isNear) || pin.some((own) => fillingBetween(pad, own, [pad, ...pin], rules)))
+  );
 }
 
 /** Draws a way's stub and shapes. */

@@ -50,12 +50,16 @@ const STACK_SHARE = 0.75;
 const DEFAULT_WIDTH_PITCHES = 2;
 const DEFAULT_PITCH_ROWS = 36;
 
-/** The highest vertical layer that signals use, or else the first one above the rails. */
+/** The technology's own, or the highest vertical layer that signals use, or else the first one above the rails. */
 export function defaultStrapLayer({ technology, routingLayers }: Design, railLayer: number): number | undefined {
   const vertical = routingLayersOf(technology).filter(
     (layer) => layer > railLayer && !technology.layers[layer].horizontal,
   );
-  return vertical.findLast((layer) => layer <= routingLayers.highest) ?? vertical[0];
+  return (
+    vertical.find((layer) => technology.layers[layer].name === technology.power.layer) ??
+    vertical.findLast((layer) => layer <= routingLayers.highest) ??
+    vertical[0]
+  );
 }
 
 /** Returns, for each supply net, its groups of shapes that hang together. */

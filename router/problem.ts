@@ -21,7 +21,7 @@ import type { Master } from "../model/library.js";
 import { stubsOf } from "../model/macros.js";
 import { NO_NET } from "../model/netlist.js";
 import { lowerBound } from "../model/numbers.js";
-import { routingLayerAbove, routingLayersOf, spacingOfShape } from "../model/technology.js";
+import { layerNamed, routingLayerAbove, routingLayersOf, spacingOfShape } from "../model/technology.js";
 import { type EarlierRoute, holdAsleep } from "./earlier-routes.js";
 import { splitOffHalves } from "./mirrored-nets.js";
 import { NO_OWNER, Occupancy } from "./occupancy.js";
@@ -44,7 +44,8 @@ const SUPPLY_LINK_WIDTHS = 3;
 const RAIL_DIFFUSION = 1000;
 
 /** The layers that the grid needs: all that nets may use, and those that lead to their pins. */
-export function gridLayers({ technology, routingLayers, nets, ports, instances }: Design): number[] {
+export function gridLayers({ technology, routingLayers, nets, ports, instances, analog }: Design): number[] {
+  const usualLowest = layerNamed(technology, technology.routingLayers?.[0] ?? "");
   const needed = [routingLayers, ...nets.flatMap((net) => net.rule ?? [])].flatMap(({ lowest, highest }) => [
     lowest,
     highest,
@@ -56,7 +57,12 @@ export function gridLayers({ technology, routingLayers, nets, ports, instances }
         ...pin.shapes.map(({ layer }) => (technology.layers[layer].kind === "routing" ? layer : -1)),
       );
       const railLayer = isMacro(master) ? routingLayers.lowest : (railsOf(master, technology)[0]?.layer ?? top);
-      if (top >= 0) needed.push(top < railLayer ? (routingLayerAbove(technology, top) ?? top) : top);
+      if (top >= 0)
+        needed.push(
+          top < Math.max(railLayer, isMacro(master) || analog ? 0 : usualLowest)
+            ? (routingLayerAbove(technology, top) ?? top)
+            : top,
+        );
     }
   }
   const [lowest, highest] = [needed.reduce((a, b) => Math.min(a, b)), needed.reduce((a, b) => Math.max(a, b))];
@@ -184,10 +190,24 @@ export class RoutingProblem {
     const { layers } = this.design.technology;
     cell.others[pin] ??= [
       ...obstructions,
+      ...this.beneathGrid(instance),
       ...pins.flatMap((own, other) => own.filter(({ layer }) => other !== pin || layers[layer].kind === "cut")),
     ].filter(({ layer }) => layer >= this.lowestLayer() - 1);
     const access = this.finder.find(pins[pin], cell.others[pin], x, y, { kind: pins[pin] });
     net.addTerminal(Object.assign(this.terminal(access, shapes), { gateArea, diffusionArea }));
+  }
+
+  /** On the pins' layer just below the grid: all of a cell's metal but its signal pins, and the nearest that a neighbour's may be. */
+  private beneathGrid(instance: Instance): Shape[] {
+    const { master } = instance;
+    const layer = this.lowestLayer() - 1;
+    const gap = (this.design.technology.layers[layer]?.spacing ?? 0) >> 1;
+    const sides = [-gap, master.width + gap].map((x) => ({ layer, x0: x, y0: 0, x1: x, y1: master.height }));
+    const supplies = master.pins.flatMap(({ use, shapes }) => (use === "signal" ? [] : shapes));
+    const transform = transformOf({ ...instance, x: 0, y: 0 });
+    return [...master.obstructions, ...supplies, ...sides].flatMap((shape) =>
+      shape.layer === layer ? transformShape(shape, transform) : [],
+    );
   }
 
   private addTies(): void {

@@ -1,4 +1,5 @@
 /** Generates the built-in library for a technology: each cell's layout, abstract, netlist and timing. */
+import { diodeSizes, forModels } from "../formats/spice-writer.js";
 import type { CellModel, PinModel } from "../model/cell-model.js";
 import type { CircuitElement, Subcircuit } from "../model/circuit.js";
 import type { Progress } from "../model/findings.js";
@@ -179,23 +180,21 @@ function elementsOf(
       ["l", size(length)],
       ["m", String(fingers)],
     ];
-    return { name: `${letter(model, "M")}${index + 1}`, nets, model: model.model, parameters };
+    return {
+      name: `${letter(model, "M")}${index + 1}`,
+      nets,
+      model: model.model,
+      parameters: forModels(parameters, technology),
+    };
   });
   if (!junction) return elements;
   const [width, height] = [widthOf(junction), heightOf(junction)].map((side) => microns(technology, side));
-  const { area, perimeter } = style.diode.diodeUnits;
-  const [shownArea, shownEdge] = [width * height * area, 2 * (width + height) * perimeter].map((value) =>
-    String(Number(value.toPrecision(9))),
-  );
   return [
     {
       name: `${letter(style.diode, "D")}1`,
       nets: [SUBSTRATE, DIODE_PIN],
       model: style.diode.model,
-      parameters: [
-        ["area", shownArea],
-        ["perim", shownEdge],
-      ],
+      parameters: forModels(diodeSizes(width, height, style.diode), technology),
     },
   ];
 }

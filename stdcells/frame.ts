@@ -3,7 +3,7 @@
 import { grow, onLayer, type Rect, type Shape } from "../model/geometry.js";
 import { ceilTo, floorTo } from "../model/numbers.js";
 import type { CellStyle, DeviceRules, Role } from "../model/process.js";
-import { type Layer, routingLayersOf, type Technology, type Via } from "../model/technology.js";
+import { type Layer, routingLayersOf, spacingFor, type Technology, type Via } from "../model/technology.js";
 import { viasUpFrom } from "../model/vias.js";
 import { Canvas } from "../pcells/canvas.js";
 import { PcellError } from "../pcells/pcell.js";
@@ -21,7 +21,8 @@ export class Frame {
   readonly upper: number;
   /** Up from each of them. */
   readonly vias: Via[];
-  /** From a rail's middle to the diffusion. */
+  /** From a rail's middle to that of the nearest wire, and to the diffusion. */
+  readonly firstLine: number;
   readonly margin: number;
   /** The line on which a poly contact fits between transistors of full width. */
   readonly gateLine: number;
@@ -41,7 +42,17 @@ export class Frame {
     const upright = metals.slice(1).find((layer) => !technology.layers[layer].horizontal);
     if (upright === undefined) throw new PcellError("cells need a vertical routing layer above their rails");
     this.siteWidth = technology.layers[upright].pitch;
-    this.margin = this.up(Math.max(rules.activeSpacing / 2, rules.gateEndCap + this.rulesOf("poly").spacing / 2));
+    const local = this.rulesOf(this.local);
+    const rail = Math.max(
+      ...this.rails(this.siteWidth).flatMap(({ layer, y0, y1 }) => (layer === this.local && y0 < 0 ? y1 : [])),
+    );
+    this.firstLine = this.up(rail + spacingFor(local, 2 * rail) + local.width / 2);
+    // A contact on that line must fit the narrowest transistor.
+    const contacted =
+      this.firstLine + this.rulesOf("contact").width / 2 + rules.activeAroundContact - this.widthOf("n", false);
+    this.margin = this.up(
+      Math.max(rules.activeSpacing / 2, rules.gateEndCap + this.rulesOf("poly").spacing / 2, contacted),
+    );
     const [lowest, highest] = this.polyContactLines(true);
     const between = this.rows("p", true)[0] - this.rows("n", true)[1];
     if (lowest > highest || between < rules.wellToActive + rules.wellAroundActive)
@@ -79,7 +90,8 @@ export class Frame {
   }
 
   widthOf(type: Polarity, full: boolean): number {
-    return full ? this.style[type].width : this.style[type].model.width.least;
+    const contacted = this.rulesOf("contact").width + 2 * this.rules.activeAroundContact;
+    return full ? this.style[type].width : Math.max(this.style[type].model.width.least, contacted);
   }
 
   /** The lower and upper edge of a transistor's diffusion. */
@@ -98,6 +110,11 @@ export class Frame {
       this.rows("n", full)[1] + polyContactToNActive + half,
       this.rows("p", full)[0] - polyContactToActive - half,
     ];
+  }
+
+  /** From the cell's edge to diffusion. */
+  get side(): number {
+    return this.up(Math.max(this.rules.activeSpacing / 2, this.rules.implantAroundActive));
   }
 
   /** The rails, with a cut on every site where they are on two layers. */
@@ -135,11 +152,11 @@ export class Frame {
 
   /** Poly contacts must keep clear of it, so it comes down only where a wide transistor needs it. */
   pImplant(width: number, diffusions: readonly Rect[]): Rect[] {
-    const around = this.rules.implantAroundActive;
+    const { implantAroundActive: beside, implantAroundGate: around } = this.rules;
     const band = { x0: 0, y0: this.rows("p", false)[0] - around, x1: width, y1: this.height + this.overhang };
     return withTeeth(
       band,
-      diffusions.map((rect) => grow(rect, around)),
+      diffusions.map((rect) => grow(rect, beside, around)),
       this.rulesOf("pImplant").spacing,
     );
   }

@@ -46,7 +46,7 @@ export function leastGaps(frame: Frame, columns: readonly Column[], length = lea
   const { rules } = frame;
   const halfCut = frame.up(frame.rulesOf("contact").width / 2);
   const reach = reachOf(frame, halfCut);
-  const edge = frame.up(reach + rules.activeSpacing / 2);
+  const edge = frame.up(reach + frame.side);
   const usual = frame.up(
     Math.max(length / 2 + rules.contactToGate + halfCut, (length + frame.rulesOf("poly").spacing) / 2),
   );

@@ -44,12 +44,12 @@ export function layOutTap(frame: Frame): CellLayout {
   const { rules, height, overhang, technology } = frame;
   const canvas = new Canvas(technology);
   const cut = frame.rulesOf("contact").width;
-  const side = Math.max(rules.activeSpacing / 2, rules.implantAroundActive);
-  const least = Math.max(cut + 2 * side, 2 * overhang);
+  const { side } = frame;
+  const least = Math.max(cut + 2 * (side + rules.activeBesideContact * Number(!frame.has("nImplant"))), 2 * overhang);
   const width = Math.ceil(least / frame.siteWidth) * frame.siteWidth;
   const apart = frame.rulesOf("pImplant").spacing;
   const band = (y0: number, y1: number): Rect => ({ x0: 0, y0, x1: width, y1 });
-  const pBottom = frame.rows("p", true)[0] - rules.implantAroundActive;
+  const pBottom = frame.rows("p", true)[0] - rules.implantAroundGate;
   const halves = [
     { net: GROUND, rail: 0, own: "pImplant", other: "nImplant", area: band(overhang, pBottom - apart) },
     {
@@ -57,14 +57,17 @@ export function layOutTap(frame: Frame): CellLayout {
       rail: height,
       own: "nImplant",
       other: "pImplant",
-      area: band(frame.nImplant(width).y1 + apart, height - overhang),
+      area: band(
+        Math.max(frame.nImplant(width).y1 + apart, frame.well(width).y0 + rules.wellAroundActive - side),
+        height - overhang,
+      ),
     },
   ] as const;
   for (const { net, rail, own, other, area } of halves) {
     canvas.cover(own, area, 0);
     canvas.cover(other, band(rail - overhang, rail + overhang), 0);
     const tap = canvas.draw("tap", grow(area, -frame.up(side)));
-    const cuts = canvas.cuts("contact", grow(tap, 0, -rules.tapAroundContact));
+    const cuts = canvas.cuts("contact", grow(tap, -rules.activeAroundContact, -rules.tapAroundContact));
     const reach = grow(
       cuts,
       Math.max(0, frame.up((frame.rulesOf(frame.local).width - widthOf(cuts)) / 2)),
@@ -80,7 +83,7 @@ export function layOutTap(frame: Frame): CellLayout {
 
 export function layOutDiode(frame: Frame): CellLayout & { junction: Rect } {
   const { diode } = frame.style;
-  const side = frame.up(frame.rules.activeSpacing / 2);
+  const { side } = frame;
   const width = Math.ceil((diode.width.least + 2 * side) / frame.siteWidth) * frame.siteWidth;
   const [y0, y1] = frame.rows("n", true);
   const junction = { x0: side, y0, x1: width - side, y1 };

@@ -4,6 +4,7 @@
  */
 import { range } from "../model/collections.js";
 import {
+  areaOf,
   boundsOf,
   closerThan,
   grow,
@@ -15,6 +16,7 @@ import {
   type Shape,
 } from "../model/geometry.js";
 import { floorTo, leastBy } from "../model/numbers.js";
+import { spacingOfShape } from "../model/technology.js";
 import { viaShapes } from "../model/vias.js";
 import { GROUND, POWER } from "./cell-netlist.js";
 import type { Frame, NetShape } from "./frame.js";
@@ -98,7 +100,7 @@ export class WiringGraph {
     if (2 * Math.min(shape.x0, this.front.width - shape.x1) < spacing) return undefined;
     const nets = new Set<string>();
     for (const other of this.conductors) {
-      if (other.layer !== shape.layer || !closerThan(other, shape, spacing)) continue;
+      if (other.layer !== shape.layer || !closerThan(other, shape, spacingOfShape(frame.technology, other))) continue;
       if (kind === "cut") return undefined;
       nets.add(other.net as string);
     }
@@ -194,7 +196,8 @@ export class WiringGraph {
     const [lowest, highest] = frame.polyContactLines(false);
     const keptClear = [
       ...front.diffusions.n.map((rect) => grow(rect, rules.polyContactToNActive)),
-      ...front.pImplant.map((rect) => grow(rect, rules.polyContactToActive - rules.implantAroundActive)),
+      ...front.diffusions.p.map((rect) => grow(rect, rules.polyContactToActive)),
+      ...front.pImplant.map((rect) => grow(rect, rules.polyContactToActive - rules.implantAroundGate)),
     ];
     const [via] = frame.vias;
     for (const [row, y] of ys.entries()) {
@@ -233,7 +236,8 @@ export class WiringGraph {
   private addAccess(from: number, x: number, y: number): void {
     const { frame } = this;
     const [via, onward] = frame.vias;
-    const { horizontal, pitch } = frame.rulesOf(frame.upper);
+    const { horizontal, pitch, width, minArea } = frame.rulesOf(frame.upper);
+    const patch = frame.up(minArea / width);
     const middleOf = (value: number, step: number): number => frame.up(floorTo(value, step) + step / 2);
     const [atX, atY] = [middleOf(x, frame.siteWidth), horizontal ? middleOf(y, pitch) : y];
     if (Math.abs(atY - y) > frame.rulesOf(frame.local).width / 2) return;
@@ -241,6 +245,9 @@ export class WiringGraph {
       this.wire(frame.local, x, y, x, atY),
       this.wire(frame.local, x, atY, atX, atY),
       ...[via.below, via.above, onward.below].map((shape) => moveShape(shape, atX, atY)),
+      ...(minArea > Math.max(areaOf(via.above), areaOf(onward.below))
+        ? [onLayer(frame.upper, frame.about(atX, atY, horizontal ? patch : width, horizontal ? width : patch))]
+        : []),
       this.wire(onward.above.layer, atX, 0, atX, frame.height),
     ];
     const cost = frame.siteWidth + Math.abs(atX - x) + Math.abs(atY - y);
@@ -355,10 +362,7 @@ function levelLines(frame: Frame): number[] {
   const [local, upper] = [frame.local, frame.upper].map((layer) => frame.rulesOf(layer));
   const pitch = local.width + local.spacing;
   const inside = frame.up(frame.rulesOf("contact").width / 2) + rules.activeAroundContact;
-  const rail = Math.max(
-    ...frame.rails(frame.siteWidth).flatMap(({ layer, y0, y1 }) => (layer === frame.local && y0 < 0 ? [y1] : [])),
-  );
-  const first = Math.max(frame.margin + inside, frame.up(rail + local.spacing + local.width / 2));
+  const first = Math.max(frame.margin + inside, frame.firstLine);
   const packed = POLARITIES.flatMap((type) => {
     const count = Math.floor((frame.margin + frame.widthOf(type, true) - inside - first) / pitch) + 1;
     return range(count).map((step) => (type === "n" ? first + step * pitch : height - first - step * pitch));

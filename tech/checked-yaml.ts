@@ -3,7 +3,9 @@ import { readFileSync } from "node:fs";
 import { Ajv, type ErrorObject } from "ajv";
 import { type Document, isMap, isNode, isScalar, parseDocument } from "yaml";
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+import { LIMITS, refuse } from "../model/limits.js";
 import { suggest } from "../model/names.js";
+import { extended, pathWithin } from "./extension.js";
 import { packagePath } from "./package-files.js";
 
 export type YamlPath = readonly (string | number)[];
@@ -27,14 +29,26 @@ export function readSchema(name: string): { definitions: Record<string, { proper
   return JSON.parse(readFileSync(packagePath("schemas", `${name}.schema.json`), "utf8"));
 }
 
-export function readCheckedYaml<T>(source: Source, schemaName: string, diagnostics: Diagnostics): CheckedYaml<T> {
-  const document = parseDocument(source.text, { prettyErrors: false, merge: true });
-  const value = plainValue(document, source, diagnostics);
-  const spanOfNode = (node: unknown): Span | undefined =>
+/** Each file extends the one before it. */
+export function readCheckedYaml<T>(sources: Source[], schemaName: string, diagnostics: Diagnostics): CheckedYaml<T> {
+  const files = sources.map((source) => {
+    if (source.text.length > LIMITS.yamlBytes) refuse(source.path, "yamlBytes", diagnostics);
+    const document = parseDocument(source.text, { prettyErrors: false, merge: true });
+    return { source, document, value: plainValue(document, source, diagnostics) };
+  });
+  const value = files.map((file) => file.value).reduce(extended);
+  /** In the last file that has most of the path. */
+  const locate = (path: YamlPath): (typeof files)[number] & { own: YamlPath } =>
+    files
+      .map((file) => ({ ...file, own: pathWithin(file.value, value, path) }))
+      .reduce((best, next) => (next.own.length >= best.own.length ? next : best));
+  const spanOfNode = (node: unknown, source: Source): Span | undefined =>
     isNode(node) && node.range ? { source, offset: node.range[0], length: node.range[1] - node.range[0] } : undefined;
-  const spanOf = (path: YamlPath): Span =>
-    spanOfNode(document.getIn(path, true)) ??
-    (path.length > 0 ? spanOf(path.slice(0, -1)) : { source, offset: 0, length: 1 });
+  const spanOf = (path: YamlPath): Span => {
+    const { source, document, own } = locate(path);
+    const spans = own.map((_, depth) => spanOfNode(document.getIn(own.slice(0, depth + 1), true), source));
+    return spans.findLast(Boolean) ?? spanOfNode(document.contents, source) ?? { source, offset: 0, length: 1 };
+  };
 
   const schema = readSchema(schemaName);
   const validate = new Ajv({ allErrors: true, verbose: true, allowUnionTypes: true, validateSchema: false }).compile(
@@ -50,10 +64,11 @@ export function readCheckedYaml<T>(source: Source, schemaName: string, diagnosti
     }
     const key = String(error.params.additionalProperty);
     const known = Object.keys(error.parentSchema?.properties ?? {});
-    const parent = document.getIn(path, true);
+    const { source, document, own } = locate([...path, key]);
+    const parent = document.getIn(own.slice(0, path.length), true);
     const pair = isMap(parent) ? parent.items.find((item) => isScalar(item.key) && item.key.source === key) : undefined;
     diagnostics.error("unknown-key", `unknown key "${key}"`, {
-      at: spanOfNode(pair?.key) ?? spanOf(path),
+      at: spanOfNode(pair?.key, source) ?? spanOf(path),
       hint: suggest(key, known) ?? `the keys here are ${known.join(", ")}`,
     });
   }

@@ -35,8 +35,11 @@ export interface ProcessEntries {
     width?: Limits;
     length?: Limits;
     diodeUnits?: DeviceModel["diodeUnits"];
-    plate?: { layer: string; metal: string };
+    plate?: { layer: string; metal: string; cut?: string; covered?: boolean };
     bulkless?: boolean;
+    optionalBulk?: boolean;
+    bySides?: boolean;
+    bodyMarks?: Record<string, number>;
     marks?: Record<string, number>;
     rules?: Partial<DeviceRules>;
   }[];
@@ -72,24 +75,31 @@ export function readProcess(
       const at = spanOf(["devices", index, "pcell"]);
       diagnostics.error("bad-value", `${entry.model} names a pcell, so the file needs the key "pcells"`, { at });
     }
+    const marksOf = (key: "marks" | "bodyMarks"): DeviceModel["marks"] =>
+      Object.entries(entry[key] ?? {}).map(([name, around]) => ({
+        layer: layerOf(name, "devices", index, key),
+        around: length(around),
+      }));
     return {
       aliases: [],
       subcircuit: false,
       type: "n",
       thickOxide: false,
       bulkless: false,
+      optionalBulk: false,
+      bySides: false,
       diodeUnits: { area: 1e-12, perimeter: 1e-6 },
       ...entry,
       plate: entry.plate && {
+        covered: entry.plate.covered,
         layer: layerOf(entry.plate.layer, "devices", index, "plate"),
         metal: layerOf(entry.plate.metal, "devices", index, "plate"),
+        cut: entry.plate.cut === undefined ? undefined : layerOf(entry.plate.cut, "devices", index, "plate"),
       },
       width: limits(entry.width),
       length: limits(entry.length),
-      marks: Object.entries(entry.marks ?? {}).map(([name, around]) => ({
-        layer: layerOf(name, "devices", index, "marks"),
-        around: length(around),
-      })),
+      marks: marksOf("marks"),
+      bodyMarks: marksOf("bodyMarks"),
       rules: inUnits(entry.rules),
     };
   });
@@ -126,6 +136,7 @@ export function readProcess(
   const known = Object.keys(readSchema("technology").definitions.rules.properties);
   const rules = { ...Object.fromEntries(known.map((name) => [name, 0])), ...inUnits(pcells.rules) } as DeviceRules;
   rules.activeBesideContact ||= rules.activeAroundContact;
+  rules.implantAroundGate ||= rules.implantAroundActive;
   rules.polyContactToNActive ||= rules.polyContactToActive;
   const process: Process = {
     cellStyle,

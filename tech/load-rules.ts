@@ -80,8 +80,8 @@ interface RulesFile {
 
 const listOf = (names: Names | undefined): string[] => [names ?? []].flat();
 
-export function readRuleDeck(source: Source, technology: Technology, diagnostics: Diagnostics): RuleDeck {
-  const { value: file, spanOf } = readCheckedYaml<RulesFile>(source, "rules", diagnostics);
+export function readRuleDeck(sources: Source[], technology: Technology, diagnostics: Diagnostics): RuleDeck {
+  const { value: file, spanOf } = readCheckedYaml<RulesFile>(sources, "rules", diagnostics);
   const reader = new DeckReader(technology, (path, message, hint) =>
     diagnostics.error("bad-rule", message, { at: spanOf(path), hint }),
   );
@@ -99,6 +99,8 @@ class DeckReader {
     private readonly complain: (path: YamlPath, message: string, hint?: string) => void,
   ) {
     for (const { name, gds } of technology.layers) {
+      // A second name for a mask is for the generators alone.
+      if (this.layers.some((known) => `${known.gds}` === `${gds?.drawing}`)) continue;
       if (gds) this.layers.push({ name, gds: gds.drawing });
       if (gds?.pin) this.layers.push({ name: `${name}.pin`, gds: gds.pin });
     }

@@ -1,7 +1,6 @@
 /** Turns a tech.yaml into the model's technology. */
 import { existsSync, readdirSync } from "node:fs";
 import type { Diagnostics, Source } from "../model/diagnostics.js";
-import { suggest } from "../model/names.js";
 import {
   type AntennaRule,
   type Enclosure,
@@ -12,6 +11,7 @@ import {
   type Technology,
 } from "../model/technology.js";
 import { readCheckedYaml } from "./checked-yaml.js";
+import { findContradictions } from "./contradictions.js";
 import { type ProcessEntries, readProcess } from "./load-process.js";
 import { packagePath } from "./package-files.js";
 
@@ -27,6 +27,8 @@ interface LayerEntry {
   width?: number;
   spacing?: number;
   wideSpacing?: Layer["wideSpacing"];
+  arraySpacing?: number;
+  endOfLine?: Layer["endOfLine"];
   area?: number;
   enclosedArea?: number;
   enclosure?: Layer["enclosure"];
@@ -47,6 +49,8 @@ interface TechnologyFile extends ProcessEntries {
   cells?: Technology["cells"];
   pinOrders?: Technology["pinOrders"];
   shorts?: string[];
+  libraries?: Technology["libraries"];
+  netlists?: Technology["netlists"];
 }
 
 /** The folder of each technology that comes with lcomp, by name. */
@@ -61,11 +65,11 @@ export function shippedTechnologies(): Map<string, string> {
 export function blankTechnology(name: string, unitsPerMicron: number): Technology {
   const supplies = { power: [], ground: [] };
   const nothing = { layers: [], vias: [], power: {}, supplies, cells: {}, pinOrders: [], devices: [], shorts: [] };
-  return { name, unitsPerMicron, grid: 1, minRowGap: 0, ...nothing };
+  return { name, unitsPerMicron, grid: 1, minRowGap: 0, libraries: {}, netlists: {}, ...nothing };
 }
 
-export function readTechnology(source: Source, diagnostics: Diagnostics): Technology {
-  const { value: file, spanOf } = readCheckedYaml<TechnologyFile>(source, "technology", diagnostics);
+export function readTechnology(sources: Source[], diagnostics: Diagnostics): Technology {
+  const { value: file, spanOf } = readCheckedYaml<TechnologyFile>(sources, "technology", diagnostics);
   const units = file.unitsPerMicron;
   const length = (value = 0): number => Math.round(value * units);
   const optional = (value?: number): number | undefined => (value === undefined ? undefined : length(value));
@@ -90,6 +94,13 @@ export function readTechnology(source: Source, diagnostics: Diagnostics): Techno
       wideSpacing: (entry.wideSpacing ?? []).map((rule) => ({
         width: length(rule.width),
         spacing: length(rule.spacing),
+        runLength: optional(rule.runLength),
+      })),
+      arraySpacing: length(entry.arraySpacing),
+      endOfLine: (entry.endOfLine ?? []).map((rule) => ({
+        width: length(rule.width),
+        spacing: length(rule.spacing),
+        within: length(rule.within),
       })),
       minArea: length((entry.area ?? 0) * units),
       minEnclosedArea: length((entry.enclosedArea ?? 0) * units),
@@ -100,22 +111,16 @@ export function readTechnology(source: Source, diagnostics: Diagnostics): Techno
       antenna: antenna ? [{ cumulative: false, ...antenna, thickness: optional(antenna.thickness) }] : [],
     };
   });
-  const metals = layers.filter((layer) => layer.kind === "routing").map((layer) => layer.name);
-  for (const [index, name] of (file.routingLayers ?? []).entries()) {
-    if (metals.includes(name)) continue;
-    const details = { at: spanOf(["routingLayers", index]), hint: suggest(name, metals) };
-    diagnostics.error("unknown-layer", `there is no routing layer ${name}`, details);
-  }
   const { process, devices } = readProcess(file, { layers, length, spanOf, diagnostics });
   diagnostics.stopOnErrors();
 
-  return {
+  const technology: Technology = {
     ...blankTechnology(file.name, units),
     grid: Math.max(1, length(file.grid)),
     layers,
     outline: file.outline,
     routingLayers: file.routingLayers,
-    power: { width: optional(file.power?.width), pitch: optional(file.power?.pitch) },
+    power: { layer: file.power?.layer, width: optional(file.power?.width), pitch: optional(file.power?.pitch) },
     supplies: { power: [], ground: [], ...file.supplies },
     tapDistance: optional(file.tapDistance),
     minRowGap: length(file.minRowGap),
@@ -123,6 +128,13 @@ export function readTechnology(source: Source, diagnostics: Diagnostics): Techno
     pinOrders: file.pinOrders ?? [],
     devices,
     process,
-    shorts: file.shorts ?? [],
+    shorts: (file.shorts ?? []).map((name) => name.toLowerCase()),
+    libraries: file.libraries ?? {},
+    netlists: file.netlists ?? {},
   };
+  findContradictions(technology, (path, message, hint) =>
+    diagnostics.error("bad-technology", message, { at: spanOf(path), hint }),
+  );
+  diagnostics.stopOnErrors();
+  return technology;
 }

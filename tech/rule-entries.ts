@@ -15,7 +15,7 @@ const MEASURES = [
   "extension",
 ] as const;
 
-export interface RuleEntry extends Partial<Record<(typeof MEASURES)[number] | "pad", number>> {
+export interface RuleEntry extends Partial<Record<(typeof MEASURES)[number] | "pad" | "runLength", number>> {
   name: string;
   layer: string;
   forbidden?: string;
@@ -52,7 +52,14 @@ export function ruleOf(
     grid: () => [{ kind: "grid", value: Math.max(1, value) }, `${layer} is off the ${amount} um grid`],
     angle: () => [{ kind: "angle", value: amount }, `an edge of ${layer} is at no multiple of ${amount} degrees`],
     spacing: () => [
-      { kind: "spacing", value, other: optional(to), mayTouch, betweenPolygons },
+      {
+        kind: "spacing",
+        value,
+        other: optional(to),
+        mayTouch,
+        betweenPolygons,
+        runLength: Math.round((entry.runLength ?? 0) * unitsPerMicron),
+      },
       `${layer} is closer than ${amount} um to ${to ?? `other ${layer}`}`,
     ],
     enclosure: () => [
@@ -98,7 +105,13 @@ export function impliedRules(technology: Technology): {
     for (const [rank, wide] of own.wideSpacing.entries()) {
       const name = `wide ${layer}${rank > 0 ? ` ${rank + 1}` : ""}`;
       layers[name] = { or: layer, widerThan: length(wide.width) };
-      add(`wideSpacing${rank || ""}`, { layer: name, spacing: length(wide.spacing), to: layer, mayTouch: true });
+      add(`wideSpacing${rank || ""}`, {
+        layer: name,
+        spacing: length(wide.spacing),
+        to: layer,
+        mayTouch: true,
+        runLength: length(wide.runLength ?? 0),
+      });
     }
     for (const [side, metal] of [
       ["below", technology.layers.findLast((other, at) => at < index && other.kind === "routing")],

@@ -3,10 +3,21 @@ import { DisjointSets, groupBy } from "../model/collections.js";
 import type { Design } from "../model/design.js";
 import { listSome } from "../model/diagnostics.js";
 import type { Violation } from "../model/findings.js";
-import { between, centreOf, closerThan, intersect, overlaps, type Shape, touches } from "../model/geometry.js";
+import {
+  between,
+  centreOf,
+  closerThan,
+  intersect,
+  onLayer,
+  overlaps,
+  type Rect,
+  type Shape,
+  touches,
+} from "../model/geometry.js";
+import { lineEnds } from "../model/line-ends.js";
 import { plainName } from "../model/names.js";
 import { NO_NET } from "../model/netlist.js";
-import { describePoint, microns, spacingFor, spacingOfShape } from "../model/technology.js";
+import { describePoint, microns, spacingBetween, spacingFor } from "../model/technology.js";
 import { collectConductors, type Piece } from "./conductors.js";
 
 export function checkConnectivity(design: Design): Violation[] {
@@ -57,11 +68,25 @@ export function checkConnectivity(design: Design): Violation[] {
         if (other.net === own.net) {
           if (sharesAnEdge(shape, otherShape)) sets.join(shapes.piece(id), shapes.piece(otherId));
         } else if (isDrawn(own) && !(other.net === NO_NET && own.instance >= 0 && other.instance === own.instance)) {
-          const needed = Math.max(spacingOfShape(technology, shape), spacingOfShape(technology, otherShape));
+          const needed = spacingBetween(technology, shape, otherShape);
           if (!closerThan(shape, otherShape, needed)) continue;
           const where = { layer: shape.layer, ...between(shape, otherShape) };
           report(touches(shape, otherShape) ? "short" : "spacing", own, other, where, needed);
         }
+      }
+      for (const { window, front } of isDrawn(own) ? lineEnds(shape, rules) : []) {
+        const within = (rect: Rect): number[] =>
+          shapes.near(onLayer(shape.layer, rect), 0).filter((other) => overlaps(shapes.shape(other), rect));
+        const isOwn = (other: number): boolean => pieces[shapes.piece(other)].net === own.net;
+        const intruder = within(front).some(isOwn) ? undefined : within(window).find((other) => !isOwn(other));
+        if (intruder !== undefined)
+          report(
+            "spacing",
+            own,
+            pieces[shapes.piece(intruder)],
+            onLayer(shape.layer, window),
+            Math.max(...rules.endOfLine.map(({ spacing }) => spacing)),
+          );
       }
       for (const metal of rules.kind === "cut" ? metals : []) {
         for (const otherId of metal?.near(shape, 0) ?? []) {

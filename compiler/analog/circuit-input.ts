@@ -2,11 +2,12 @@
 import { readDeck } from "../../formats/spice-deck.js";
 import type { CircuitNetlist } from "../../model/circuit-netlist.js";
 import { isMacro } from "../../model/design.js";
+import { Diagnostics } from "../../model/diagnostics.js";
 import { CONSTANT_NETS, type Netlist, NO_NET } from "../../model/netlist.js";
 import type { Constraints } from "../constraints.js";
 import { extensionOf, includeReader, readSource } from "../input-files.js";
-import type { Given } from "../library.js";
 import { busesOf } from "../netlist-input.js";
+import { type Given, technologyForModels } from "../technologies.js";
 import { type Context, elaborateSpice } from "./spice-elaboration.js";
 
 const SPICE_EXTENSIONS = new Set(["spice", "sp", "spi", "spc", "cdl", "cir", "ckt", "net", "ngspice", "hsp"]);
@@ -14,6 +15,25 @@ const SPICE_EXTENSIONS = new Set(["spice", "sp", "spi", "spc", "cdl", "cir", "ck
 const MOST_CELLS_AMONG_DEVICES = 300;
 
 export const isSpiceFile = (path: string): boolean => SPICE_EXTENSIONS.has(extensionOf(path));
+
+/** From the models that the SPICE files among these use, or that the constraints map to. */
+export function technologyOfCircuits(paths: readonly string[], { file, diagnostics }: Constraints): Given | undefined {
+  const sources = [...new Set(paths.filter(isSpiceFile))].map((path) => readSource(path, diagnostics));
+  if (sources.length === 0) return undefined;
+  // The files are read again in earnest, and their faults told then.
+  const { outside, definitions } = readDeck(sources, includeReader(diagnostics), new Diagnostics());
+  const words = [outside, ...definitions.values()].flatMap(({ statements }) =>
+    statements.flatMap((statement) => statement.words.map(({ text }) => text)),
+  );
+  const mapped = [
+    ...Object.values(file.map?.models ?? {}),
+    ...Object.values(file.map?.instances ?? {}).flatMap(({ model }) => model ?? []),
+  ];
+  return technologyForModels(
+    new Set([...words, ...mapped].map((word) => word.toLowerCase().replace(/^\/|^\$\[|\]$/g, ""))),
+    diagnostics,
+  );
+}
 
 export function readCircuit(paths: readonly string[], top: Given | undefined, context: Context): CircuitNetlist {
   const { diagnostics } = context.constraints;

@@ -16,6 +16,7 @@ export class ModelMap {
   private readonly models = new Map<string, DrawableModel>();
   /** For each name that stands for a user's pcell, that pcell's. All are in lower case. */
   readonly usersOwn = new Map<string, string>();
+  private readonly bulkless = new Map<DrawableModel, DrawableModel>();
   private readonly own: DrawableModel[];
   private readonly unused: Set<string>;
 
@@ -43,6 +44,11 @@ export class ModelMap {
 
   find(name: string): DrawableModel | undefined {
     return this.models.get(name.toLowerCase());
+  }
+
+  withoutBulk(model: DrawableModel): DrawableModel {
+    if (!this.bulkless.has(model)) this.bulkless.set(model, { ...model, bulkless: true });
+    return this.bulkless.get(model) as DrawableModel;
   }
 
   /** Later entries win. */

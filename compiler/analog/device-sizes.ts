@@ -95,7 +95,7 @@ export class SizeReader {
     if (override.fingers !== undefined && model.pcell !== "mosfet")
       return void this.fault(device, "is no transistor, so it takes no finger count in the constraints");
     const fingers = override.fingers ?? written;
-    const folds = override.fingers === undefined ? this.foldsOf(model, total / fingers) : 1;
+    const folds = override.fingers === undefined ? this.foldsOf(model, total / fingers, length) : 1;
     const sizes = {
       width: this.legal(device, "w", total / fingers / folds, fingers),
       length: this.legal(device, "l", length, 1),
@@ -155,9 +155,10 @@ export class SizeReader {
   }
 
   /** The fewest parts that are narrow enough, or a few more if those come out on the grid. */
-  private foldsOf(model: DrawableModel, width: number): number {
+  private foldsOf(model: DrawableModel, width: number, length: number): number {
     const { widestFinger } = rulesFor(this.technology.process as Process, model);
-    if (model.pcell !== "mosfet" || widestFinger === 0 || width <= widestFinger) return 1;
+    const isLargePlate = model.pcell === "capacitor" && length > (model.rules.widestFinger ?? Infinity);
+    if (!(model.pcell === "mosfet" || isLargePlate) || widestFinger === 0 || width <= widestFinger) return 1;
     const fewest = Math.ceil(width / widestFinger);
     const exact = [0, 1, 2, 3].find(
       (more) => Math.abs(roundTo(width / (fewest + more), this.technology.grid) * (fewest + more) - width) < 1e-6,

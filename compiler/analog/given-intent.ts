@@ -7,7 +7,7 @@ import { microns, type Technology } from "../../model/technology.js";
 import { FILLER } from "../../pcells/patterns.js";
 import type { YamlPath } from "../../tech/checked-yaml.js";
 import { type Constraints, type ConstraintsFile, toOrientation, toUnits } from "../constraints.js";
-import type { Given } from "../library.js";
+import type { Given } from "../technologies.js";
 import { spellingsOf } from "./device-models.js";
 import {
   devicesOf,

@@ -10,9 +10,9 @@ import { comparable, matchesAny, nameOfIdentifier, plainName, suggest } from "..
 import { type DeviceKind, type DrawableModel, terminalsOf } from "../../model/process.js";
 import type { Technology } from "../../model/technology.js";
 import type { Constraints } from "../constraints.js";
-import type { Given } from "../library.js";
 import { PcellMacros } from "../pcells/pcell-macros.js";
 import type { UserPcells } from "../pcells/user-pcells.js";
+import type { Given } from "../technologies.js";
 import { ModelMap } from "./device-models.js";
 import { MOST_UNITS, SizeReader } from "./device-sizes.js";
 import { bindPorts, isGlobalNet, splitStatement, terminalNets } from "./spice-statements.js";
@@ -204,9 +204,11 @@ class Elaboration {
 
     this.leaves.push({ name });
     const override = this.models.overrideOf(name);
-    const model = this.models.find(override.model ?? key);
     const user = this.context.pcells?.get(this.models.usersOwn.get((override.model ?? key).toLowerCase()) ?? "");
     const ownNets = word ? nets : this.isIdeal(statement) ? nets.slice(0, 2) : words.slice(0, index);
+    const named = this.models.find(override.model ?? key);
+    const lacksBulk = ownNets.length === 2 && !parameters.has("sub") && override.bulk === undefined;
+    const model = named?.optionalBulk && lacksBulk ? this.models.withoutBulk(named) : named;
     const evaluate = (value: Value): number => frame.scope.evaluate(value, parameters);
     if (user) {
       const drawn = this.pcellMacros.masterFor(user, { name, statement, evaluate, override, ...this.sizes.style });

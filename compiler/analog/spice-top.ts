@@ -4,7 +4,7 @@ import type { Deck, Definition, Statement } from "../../formats/spice-deck.js";
 import { isNumber } from "../../formats/spice-values.js";
 import { type Diagnostics, listSome } from "../../model/diagnostics.js";
 import { suggest } from "../../model/names.js";
-import type { Given } from "../library.js";
+import type { Given } from "../technologies.js";
 
 /** A voltage source of 0 V, which designers add to measure a current. */
 export function isAmmeter({ name, words, parameters }: Statement): boolean {

@@ -10,7 +10,7 @@ import type { Technology } from "../../model/technology.js";
 import { shippedTechnologies } from "../../tech/load.js";
 import { RULES_FILE } from "../../tech/load-rules.js";
 import { readBytes } from "../input-files.js";
-import { type Given, loadRuleDeck, loadTechnology } from "../library.js";
+import { type Given, loadRuleDeck, loadTechnology } from "../technologies.js";
 
 export interface LayoutInput {
   cells: LayoutCell[];

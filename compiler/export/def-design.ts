@@ -9,7 +9,8 @@ import { NO_NET } from "../../model/netlist.js";
 import { emptyLayer, layerNamed, routingLayersOf, type Technology } from "../../model/technology.js";
 import { CELL_PREFIX } from "../../stdcells/catalogue.js";
 import { blankTechnology } from "../../tech/load.js";
-import { type Given, loadLibrary } from "../library.js";
+import { loadLibrary } from "../library.js";
+import type { Given } from "../technologies.js";
 
 /** In micrometres, for what only a LEF could tell. */
 const GUESSED_WIRE = 0.15;

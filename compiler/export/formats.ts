@@ -11,7 +11,7 @@ import { flatElements, flatSize } from "../../model/layout-tree.js";
 import type { Technology } from "../../model/technology.js";
 import { layersOfTechnology } from "../../viewer/layer-styles.js";
 import { drawLayoutSvg } from "../../viewer/layout-svg.js";
-import { loadRuleDeck } from "../library.js";
+import { loadRuleDeck } from "../technologies.js";
 import { EXTENSIONS, type Format } from "./format-names.js";
 import { magicFiles } from "./magic-cells.js";
 

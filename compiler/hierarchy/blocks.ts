@@ -6,7 +6,7 @@ import { digestOf } from "../../formats/lock-file.js";
 import { Diagnostics, InputError } from "../../model/diagnostics.js";
 import { suggest } from "../../model/names.js";
 import { packagePath } from "../../tech/package-files.js";
-import { isSpiceFile } from "../analog/circuit-input.js";
+import { isSpiceFile, technologyOfCircuits } from "../analog/circuit-input.js";
 import type { BuildOptions, BuildResult } from "../build.js";
 import { Constraints } from "../constraints.js";
 import { readBytes } from "../input-files.js";
@@ -41,13 +41,16 @@ interface Stamp {
 const VIEWS = ["lef", "gds", "cdl"];
 
 export async function resolveBlocks(
-  options: BuildOptions,
+  asked: BuildOptions,
   constraints: Constraints,
   buildOne: BuildOne,
 ): Promise<Resolved> {
-  const isMixed = new Set(options.netlists.map(isSpiceFile)).size > 1;
-  if (!isMixed && Object.keys(constraints.file.blocks ?? {}).length === 0) return { options, macros: [], blocks: [] };
-  const top = given(options.top) ?? constraints.each(constraints.file.top, "top")[0];
+  const isMixed = new Set(asked.netlists.map(isSpiceFile)).size > 1;
+  if (!isMixed && Object.keys(constraints.file.blocks ?? {}).length === 0)
+    return { options: asked, macros: [], blocks: [] };
+  const top = given(asked.top) ?? constraints.each(constraints.file.top, "top")[0];
+  const isChosen = asked.tech ?? constraints.technology ?? asked.library?.[0] ?? constraints.libraries[0];
+  const options = isChosen ? asked : { ...asked, tech: technologyOfCircuits(asked.netlists, constraints)?.value };
   const survey = surveyDesign(options.netlists, top, constraints.diagnostics);
   const builder = new BlockBuilder(options, survey, constraints.diagnostics, buildOne);
   const { resolved } = await builder.resolve(survey.top, options, constraints, new Map(), []);

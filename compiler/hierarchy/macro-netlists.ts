@@ -7,7 +7,7 @@ import { cellsOfMacro } from "../../model/macros.js";
 import { comparable } from "../../model/names.js";
 import { extractedNetlist } from "../../verify/extract/netlists.js";
 import { Verification } from "../checks/verification.js";
-import { loadRuleDeck } from "../library.js";
+import { loadRuleDeck } from "../technologies.js";
 
 export function addMacroNetlists(
   instances: readonly { master: Master }[],

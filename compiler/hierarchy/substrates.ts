@@ -19,7 +19,7 @@ import { boxOf, cornersOf, countOf } from "../../verify/geometry/pieces.js";
 import { flatten } from "../../verify/scene/flatten.js";
 import { censusOf } from "../checks/layout-input.js";
 import { Verification } from "../checks/verification.js";
-import { loadRuleDeck } from "../library.js";
+import { loadRuleDeck } from "../technologies.js";
 
 export function isolateMacros(design: UnplannedDesign, substrate: number, diagnostics: Diagnostics): void {
   const { technology, library, nets } = design;

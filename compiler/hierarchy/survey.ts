@@ -5,7 +5,7 @@ import { suggest } from "../../model/names.js";
 import { isSpiceFile } from "../analog/circuit-input.js";
 import { findTop } from "../analog/spice-top.js";
 import { includeReader, readSource } from "../input-files.js";
-import type { Given } from "../library.js";
+import type { Given } from "../technologies.js";
 import { parseVerilogFiles, typesUsedBy } from "../verilog-input.js";
 
 /** A module or subcircuit. */

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { labelOn } from "../../formats/design-layout.js";
 import type { Statement } from "../../formats/spice-deck.js";
 import { type Value, valueOfNumber } from "../../formats/spice-values.js";
-import { letterOf } from "../../formats/spice-writer.js";
+import { forModels, letterOf } from "../../formats/spice-writer.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import { boundsOfPoints, isCovered, onLayer } from "../../model/geometry.js";
 import type { Library, Master, MasterPin } from "../../model/library.js";
@@ -139,7 +139,11 @@ export class PcellMacros {
       name,
       ports: terminals,
       parameters: [],
-      elements: canvas.devices.map((device) => ({ ...device, name: unique.make(letterOf(device.model, technology)) })),
+      elements: canvas.devices.map((device) => ({
+        ...device,
+        parameters: forModels(device.parameters, technology),
+        name: unique.make(letterOf(device.model, technology)),
+      })),
     });
     return master;
   }

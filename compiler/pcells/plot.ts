@@ -5,7 +5,7 @@ import { Canvas } from "../../pcells/canvas.js";
 import type { Pcell } from "../../pcells/pcell.js";
 import { drawLayoutSvg } from "../../viewer/layout-svg.js";
 import { given } from "../inputs.js";
-import { loadTechnology } from "../library.js";
+import { loadTechnology } from "../technologies.js";
 import { elementsOf, maskLayoutOf } from "./masks.js";
 
 export interface PlotOptions {

@@ -161,6 +161,7 @@ tapDistance: 14
 # Wells reach 0.19 past a cell and must stay 1.27 apart.
 minRowGap: 1.65
 
+libraries: { sky130_fd_sc_hd: sky130_fd_sc_hd__ }
 cells:
   tap: ["sky130_fd_sc_*__tapvpwrvgnd_1"]
   diode: ["sky130_fd_sc_*__diode_2"]

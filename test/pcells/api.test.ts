@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { loadTechnology } from "../../compiler/library.js";
 import { difference, intersection, offset, plot, union, xor } from "../../compiler/pcells/api.js";
+import { loadTechnology } from "../../compiler/technologies.js";
 import { Diagnostics } from "../../model/diagnostics.js";
 import { Canvas } from "../../pcells/canvas.js";
 import { flatGds } from "../support/gds.js";

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { drc, lvs } from "../../compiler/checks/commands.js";
-import { loadRuleDeck, loadTechnology } from "../../compiler/library.js";
+import { loadRuleDeck, loadTechnology } from "../../compiler/technologies.js";
 import { readGds } from "../../formats/gds-reader.js";
 import { writeGds } from "../../formats/gds-writer.js";
 import { Diagnostics } from "../../model/diagnostics.js";

@@ -15,7 +15,7 @@ test("vias are made from the enclosure rules, long side along the tracks", () =>
 
 test("a routing layer without a pitch is named with its line", async () => {
   const text = readFileSync(`${ROOT}/tech/sky130/tech.yaml`, "utf8").replace("    pitch: 0.34\n", "");
-  expect(await errorsOf(() => readTechnology({ path: "t", text }, new Diagnostics()))).toEqual([
+  expect(await errorsOf(() => readTechnology([{ path: "t", text }], new Diagnostics()))).toEqual([
     expect.stringMatching(/^\d+:11 routing layer met1 needs the key "pitch"$/),
   ]);
 });

@@ -1,4 +1,5 @@
 /** One rule on one view of the layers: the boxes of its violations. */
+import { groupBy } from "../../model/collections.js";
 import { boundsOfPoints, grow, heightOf, type Point, type Rect, subtract, widthOf } from "../../model/geometry.js";
 import type { Rule } from "../../model/rule-deck.js";
 import { findGaps, type Gap } from "../geometry/edge-pairs.js";
@@ -110,6 +111,7 @@ function tooClose(region: Region, rule: RuleOf<"spacing">, view: LayerView): Rec
   let gaps = findGaps([region, 1], [other, 1], rule.value).filter(({ distance, middle: { x, y } }) =>
     distance < EPSILON ? !rule.mayTouch : !region.holds(x, y) && !other.holds(x, y),
   );
+  if (rule.runLength) gaps = longRuns(gaps, rule.runLength);
   if (rule.betweenPolygons && gaps.length > 0) {
     const owners = new Map(region.polygons.flatMap((polygon) => polygon.pieces.map((id) => [id, polygon])));
     gaps = gaps.filter(
@@ -117,6 +119,23 @@ function tooClose(region: Region, rule: RuleOf<"spacing">, view: LayerView): Rec
     );
   }
   return [...gapBoxes(gaps), ...(other === region || rule.mayTouch ? [] : piecesIn(and(region, other)))];
+}
+
+/** The gaps that go on for more than a length along one edge. Edges come in pieces, so the gaps are joined first. */
+function longRuns(gaps: Gap[], length: number): Gap[] {
+  const lines = groupBy(gaps, (gap) => (gap.isUpright ? `x${gap.sides[0].x}` : `y${gap.sides[0].y}`));
+  return [...lines.values()].flatMap((line) => {
+    const [from, to] = line[0].isUpright ? (["y0", "y1"] as const) : (["x0", "x1"] as const);
+    const runs: { from: number; to: number; gaps: Gap[] }[] = [];
+    for (const gap of line.sort((a, b) => a.core[from] - b.core[from])) {
+      if (gap.core[from] > (runs.at(-1)?.to ?? -Infinity))
+        runs.push({ from: gap.core[from], to: gap.core[to], gaps: [] });
+      const run = runs[runs.length - 1];
+      run.to = Math.max(run.to, gap.core[to]);
+      run.gaps.push(gap);
+    }
+    return runs.flatMap((run) => (run.to - run.from > length ? run.gaps : []));
+  });
 }
 
 function unenclosed(region: Region, other: Region, margin: number): Rect[] {

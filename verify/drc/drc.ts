@@ -93,6 +93,7 @@ function planTasks(scene: Scene, deck: RuleDeck): Task[] {
 
 function ownReach(rule: Rule): number {
   if (rule.kind === "area" || rule.kind === "holeArea") return 1.5 * Math.sqrt(rule.value);
+  if (rule.kind === "spacing") return rule.value + (rule.runLength ?? 0);
   return "value" in rule && rule.kind !== "angle" ? rule.value : 0;
 }
 

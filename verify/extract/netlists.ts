@@ -1,7 +1,7 @@
 /** An extraction as SPICE subcircuits: with its cells whole and ideal wires, or flat with the wires' parasitics. */
 
 import { spiceNames } from "../../formats/spelling.js";
-import { letterOf } from "../../formats/spice-writer.js";
+import { diodeSizes, forModels, letterOf } from "../../formats/spice-writer.js";
 import type { CircuitElement, Subcircuit } from "../../model/circuit.js";
 import { groupBy } from "../../model/collections.js";
 import { between, centreOf } from "../../model/geometry.js";
@@ -57,14 +57,18 @@ function elementOf(
 ): CircuitElement {
   const [w, l] = [width, length].map((size) => size / technology.unitsPerMicron);
   if (type.kind === "short") return { name: `R${index}`, nets, model: type.model, parameters: [] };
-  const units = technology.devices.find(({ model }) => model === type.model)?.diodeUnits ?? { area: 1, perimeter: 1 };
-  const sizes =
-    type.kind === "pnp"
-      ? {}
-      : type.kind === "diode"
-        ? { area: w * l * units.area, perim: 2 * (w + l) * units.perimeter }
-        : { w, l };
-  const parameters = Object.entries(sizes).map(([key, value]): [string, string] => [key, number(value)]);
+  const model = technology.devices.find((own) => own.model === type.model) ?? {
+    bySides: false,
+    diodeUnits: { area: 1, perimeter: 1 },
+  };
+  const sides: CircuitElement["parameters"] = [
+    ["w", number(w)],
+    ["l", number(l)],
+  ];
+  const parameters = forModels(
+    type.kind === "pnp" ? [] : type.kind === "diode" ? diodeSizes(w, l, model) : sides,
+    technology,
+  );
   return { name: `${letterOf(type.model, technology, type.kind)}${index}`, nets, model: type.model, parameters };
 }
 
@@ -187,7 +191,7 @@ export function netlistWithParasitics(
       );
       return device.type.kind === "short"
         ? { ...element, model: "1m" }
-        : { ...element, parameters: [...element.parameters, ...junctions(device)] };
+        : { ...element, parameters: [...element.parameters, ...forModels(junctions(device), technology)] };
     }),
     ...resistors.map(([a, b, ohms], index) => twoPole(`Rw${index}`, a, b, ohms)),
     ...ground.flatMap((farads, node) =>

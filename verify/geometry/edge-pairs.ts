@@ -8,11 +8,15 @@ type Segment = readonly [Point, Point];
 
 export interface Gap {
   box: Rect;
+  /** Where it is narrowest. */
+  core: Rect;
   /** Half-way across where it is narrowest. */
   middle: Point;
   distance: number;
   /** A point on each of the two edges. */
   sides: Segment;
+  /** Whether the first edge is upright. */
+  isUpright: boolean;
 }
 
 /** 1 to look out of a region's edges, and -1 to look into it. */
@@ -80,6 +84,8 @@ function gapBetween(
   const core = boundsOf(shortest.map((link) => link.box));
   return {
     box: intersect(grow(core, along), boundsOf([boxA, boxB])),
+    core,
+    isUpright: boxA.x0 === boxA.x1,
     middle: { x: mean("x"), y: mean("y") },
     distance,
     sides: [centreOf(boxA), centreOf(boxB)],
