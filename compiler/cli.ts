@@ -19,6 +19,7 @@ interface Printing {
 }
 
 const { stdout, stderr } = process;
+const MOST_FAULTS_SHOWN = 10;
 
 function wholeNumber(least: number): (text: string) => number {
   return (text: string): number => {
@@ -109,6 +110,20 @@ async function runWriting(work: () => Promise<Written>): Promise<void> {
   const { files, diagnostics } = await work();
   printDiagnostics(diagnostics);
   stdout.write(`wrote ${listSome(files)}\n`);
+}
+
+async function runTechCheck(tech: string, { out }: { out: string }): Promise<void> {
+  const { name, diagnostics, samples } = await (await import("./tech-check.js")).checkTechnology(tech, out);
+  printDiagnostics(diagnostics);
+  for (const { pcell, faults } of samples)
+    for (const fault of faults.slice(0, MOST_FAULTS_SHOWN)) stderr.write(`error: ${pcell}: ${fault}\n`);
+  const isClean = samples.every(({ faults }) => faults.length === 0);
+  stdout.write(`${name}: ${isClean ? "clean" : "NOT clean"}\n`);
+  for (const { pcell, models, folder, faults } of samples)
+    stdout.write(
+      `  ${pcell.padEnd(10)}${models} ${models === 1 ? "model" : "models"}, ${faults.length} violations, in ${folder}\n`,
+    );
+  process.exitCode = isClean ? 0 : 1;
 }
 
 const program = new Command("lcomp")
@@ -266,6 +281,15 @@ cellCommand("cell", "draw a pcell")
 cellCommand("stdcells", "write the built-in cells as GDS, LEF, CDL, Verilog models and Liberty")
   .option("--out <dir>", "where the files go", "build")
   .action(runStdcells);
+
+program
+  .command("tech")
+  .description("work on a technology")
+  .command("check")
+  .description("name what a technology lacks or contradicts, then draw and check a sample of each pcell")
+  .argument("<name|dir>", TECHNOLOGY)
+  .option("--out <dir>", "where the samples go", "build")
+  .action(runTechCheck);
 
 // A reader that has gone, such as `head`, is no reason to lose the build.
 for (const stream of [stdout, stderr]) stream.on("error", () => {});

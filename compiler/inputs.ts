@@ -8,7 +8,7 @@ import { routingLayersOf, type Technology } from "../model/technology.js";
 import { CELL_PREFIX } from "../stdcells/catalogue.js";
 import { asGateNetlist, isSpiceFile, readCircuit, technologyOfCircuits } from "./analog/circuit-input.js";
 import type { Constraints } from "./constraints.js";
-import { readSource } from "./input-files.js";
+import { readNetlistSource, readSource } from "./input-files.js";
 import { librariesFor } from "./installed-pdk.js";
 import { loadLibrary } from "./library.js";
 import { readNetlist } from "./netlist-input.js";
@@ -61,7 +61,7 @@ export function readInputs(
   const { technology, library } = loadLibrary(libraries, tech, diagnostics, {
     optional:
       isSpice &&
-      !options.netlists.some((path) => readSource(path, diagnostics).text.toLowerCase().includes(CELL_PREFIX)),
+      !options.netlists.some((path) => readNetlistSource(path, diagnostics).text.toLowerCase().includes(CELL_PREFIX)),
     progress,
   });
   for (const master of macros.flatMap(({ name, ofDevices }) => (ofDevices ? (library.masters.get(name) ?? []) : []))) {

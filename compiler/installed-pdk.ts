@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Diagnostics } from "../model/diagnostics.js";
-import { readSource } from "./input-files.js";
+import { readNetlistSource } from "./input-files.js";
 import { type Given, loadShipped, loadTechnology } from "./technologies.js";
 
 /** The folder of a library of this name: in the variant that $PDK names, or else in the first that has it. */
@@ -22,7 +22,7 @@ export function installedLibrary(name: string): string | undefined {
 export function librariesFor(netlists: readonly string[], tech: Given | undefined, diagnostics: Diagnostics): Given[] {
   if (!process.env.PDK_ROOT) return [];
   const code = netlists
-    .map((path) => readSource(path, diagnostics).text.replace(/^\s*(\*|\/\/|\.subckt\s|module\s+\S+).*/gim, ""))
+    .map((path) => readNetlistSource(path, diagnostics).text.replace(/^\s*(\*|\/\/|\.subckt\s|module\s+\S+).*/gim, ""))
     .join("\n");
   return (tech ? [loadTechnology(tech, diagnostics)] : loadShipped(diagnostics)).flatMap(({ libraries }) =>
     Object.entries(libraries).flatMap(([name, prefix]) => {

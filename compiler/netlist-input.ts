@@ -7,7 +7,7 @@ import { splitBusBit, suggest } from "../model/names.js";
 import { type Bus, CONSTANT_NETS, type Netlist, type NetlistCell, NO_NET } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
 import { isPhysicalCell } from "./helper-cells.js";
-import { extensionOf, readSource } from "./input-files.js";
+import { extensionOf, readNetlistSource } from "./input-files.js";
 import type { Rtl } from "./synthesis/rtl.js";
 import type { Given } from "./technologies.js";
 import { readVerilog } from "./verilog-input.js";
@@ -25,7 +25,7 @@ export function readNetlist(
   context: Context,
 ): { netlist: Netlist | Rtl; def?: DefFile } {
   const { diagnostics, technology } = context;
-  const sources = [...new Set(paths)].map((path) => readSource(path, diagnostics));
+  const sources = [...new Set(paths)].map((path) => readNetlistSource(path, diagnostics));
   if (!paths.some((path) => extensionOf(path) === "def")) return { netlist: readVerilog(sources, top, context) };
   if (sources.length > 1) {
     diagnostics.fail("usage", "a DEF netlist must be the only netlist file", {

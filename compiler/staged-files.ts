@@ -1,7 +1,19 @@
 /** Writes a set of files beside their places and then renames them all, so that an interrupted build leaves the last good ones. */
-import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import type { Diagnostics } from "../model/diagnostics.js";
+import { isRunning, withFolderLocked } from "./folder-lock.js";
 import { reasonOf } from "./input-files.js";
 
 const CHUNK = 1 << 20;
@@ -10,6 +22,8 @@ const PARTIAL = /^\..*\.(\d+)\.partial$/;
 export class StagedFiles {
   private readonly staged = new Map<string, string>();
   private readonly outdated: string[] = [];
+  /** One process may run two builds at once. */
+  private readonly id = randomBytes(4).toString("hex");
 
   /** Makes the folder at once, so that a bad one is found before the work rather than after it. */
   constructor(
@@ -31,7 +45,7 @@ export class StagedFiles {
   }
 
   write(name: string, pieces: Iterable<string | Buffer>): void {
-    const partial = this.pathOf(`.${name}.${process.pid}.partial`);
+    const partial = this.pathOf(`.${name}.${this.id}.${process.pid}.partial`);
     const file = this.attempt(this.pathOf(name), () => openSync(partial, "w"));
     this.staged.set(partial, this.pathOf(name));
     const put = (data: string | Buffer): void => this.attempt(this.pathOf(name), () => writeFileSync(file, data));
@@ -59,8 +73,14 @@ export class StagedFiles {
   /** Returns the paths now in place. */
   commit(): string[] {
     const paths = [...this.staged.values()];
-    for (const [partial, path] of this.staged) this.attempt(path, () => renameSync(partial, path));
-    for (const path of this.outdated) this.attempt(path, () => rmSync(path, { force: true }));
+    const blocked = paths.find((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory());
+    if (blocked) this.diagnostics.fail("unwritable", `cannot write ${blocked}: it is a folder`, { hint: this.hint });
+    this.attempt(this.folder, () =>
+      withFolderLocked(this.folder, () => {
+        for (const [partial, path] of this.staged) renameSync(partial, path);
+        for (const path of this.outdated) rmSync(path, { force: true });
+      }),
+    );
     this.staged.clear();
     return paths;
   }
@@ -76,13 +96,5 @@ export class StagedFiles {
     } catch (error) {
       return this.diagnostics.fail("unwritable", `cannot write ${path}: ${reasonOf(error)}`, { hint: this.hint });
     }
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
   }
 }

@@ -1,4 +1,5 @@
 /** Flattens a hierarchy of Verilog modules into one netlist of library cells, joining nets bit by bit. */
+
 import type { VerilogModule } from "../grammar/verilog.js";
 import type {
   Connection,
@@ -12,6 +13,7 @@ import { DisjointSets } from "../model/collections.js";
 import { isMacro } from "../model/design.js";
 import type { Diagnostics } from "../model/diagnostics.js";
 import type { Library, Master } from "../model/library.js";
+import { LIMITS } from "../model/limits.js";
 import { nameOfIdentifier, suggest } from "../model/names.js";
 import { CONSTANT_NETS, NET_LOW, NET_UNKNOWN, type Netlist, NO_NET } from "../model/netlist.js";
 import type { Technology } from "../model/technology.js";
@@ -25,10 +27,6 @@ export interface ElaborationContext {
   technology: Technology;
   diagnostics: Diagnostics;
 }
-
-const MOST_NETS = 20_000_000;
-const MOST_INSTANCES = 5_000_000;
-const DEEPEST_HIERARCHY = 200;
 
 export function elaborate(top: VerilogModule, context: ElaborationContext): Netlist {
   return new Elaborator(top, context).run();
@@ -77,8 +75,8 @@ class Elaborator {
 
   private newScope(module: VerilogModule, path: string): Scope {
     const newNet = (name: string): number => {
-      if (this.names.push(name) > MOST_NETS)
-        this.context.diagnostics.fail("too-large", `${this.netlist.name} has more than ${MOST_NETS} nets`);
+      if (this.names.push(name) > LIMITS.nets)
+        this.context.diagnostics.fail("too-large", `${this.netlist.name} has more than ${LIMITS.nets} nets`);
       return this.sets.add();
     };
     const scope = new Scope(module, path, newNet, this.context.diagnostics);
@@ -186,7 +184,9 @@ class Elaborator {
         near ?? "add its library with --library, or its Verilog file",
       );
     }
-    if (!master && module && (this.ancestors.includes(module) || this.ancestors.length > DEEPEST_HIERARCHY)) {
+    if (this.ancestors.length > LIMITS.hierarchyDepth)
+      scope.fault("too-large", `modules are nested more than ${LIMITS.hierarchyDepth} deep`, type);
+    if (!master && module && this.ancestors.includes(module)) {
       const chain = [...this.ancestors.slice(Math.max(0, this.ancestors.indexOf(module))), module].map(
         ({ name }) => name.text,
       );
@@ -204,8 +204,8 @@ class Elaborator {
       ? indicesFromRight(scope.bounds(instance.range)).map((index) => `${stem}[${index}]`)
       : [stem];
     for (const [copy, name] of names.entries()) {
-      if (++this.instances > MOST_INSTANCES)
-        diagnostics.fail("too-large", `${this.netlist.name} has more than ${MOST_INSTANCES} instances`);
+      if (++this.instances > LIMITS.instances)
+        diagnostics.fail("too-large", `${this.netlist.name} has more than ${LIMITS.instances} instances`);
       const bitsFor = (port: string, width: number, value: Expression, filler: number): number[] => {
         const bits = scope.bits(value, width);
         if (bits.length === width) return bits;

@@ -1,9 +1,12 @@
 /** Reads Verilog files, finds the top module, and tells a netlist of cells from RTL. */
 import { parseVerilog, type VerilogFile, type VerilogModule } from "../grammar/verilog.js";
 import type { PreprocessorContext } from "../grammar/verilog-preprocessor.js";
+import type { Range } from "../grammar/verilog-syntax.js";
 import { Diagnostics, lineOf, listSome, type Source } from "../model/diagnostics.js";
 import { suggest } from "../model/names.js";
 import type { Netlist } from "../model/netlist.js";
+import { sumOf } from "../model/numbers.js";
+import { type Contents, refuseIfTooLarge } from "./expansion.js";
 import { extensionOf, includeReader } from "./input-files.js";
 import type { Rtl } from "./synthesis/rtl.js";
 import type { Given } from "./technologies.js";
@@ -47,6 +50,8 @@ export function readVerilog(sources: Source[], top: Given | undefined, context: 
   const needed = new Set([module]);
   for (const each of needed)
     for (const type of uses.get(each) ?? []) if (own.has(type)) needed.add(own.get(type) as VerilogModule);
+  const name = { text: module.name.text, at: module.spanAt(module.name.at, module.name.text.length) };
+  refuseIfTooLarge(module, name, (each) => contentsOf(each, own), diagnostics);
   const rtl: Rtl = {
     top: module.name.text,
     files,
@@ -68,6 +73,20 @@ export function readVerilog(sources: Source[], top: Given | undefined, context: 
     if (error instanceof NeedsSynthesis) return rtl;
     throw error;
   }
+}
+
+/** A range that needs working out counts as one here, and in full in elaboration. */
+function contentsOf({ items }: VerilogModule, modules: Map<string, VerilogModule>): Contents<VerilogModule> {
+  const widthOf = (range: Range | null): number =>
+    range?.left.kind === "number" && range.right.kind === "number"
+      ? Math.abs(Number(range.left.digits) - Number(range.right.digits)) + 1 || 1
+      : 1;
+  return {
+    nets: sumOf(items, (item) => (item.kind === "declaration" ? item.names.length * widthOf(item.range) : 0)),
+    instances: items.flatMap((item) =>
+      item.kind === "instances" ? [[modules.get(item.type.text), sumOf(item.list, ({ range }) => widthOf(range))]] : [],
+    ),
+  };
 }
 
 function modulesOf(files: VerilogFile[], { library, diagnostics }: Context): Map<string, VerilogModule> {

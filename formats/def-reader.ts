@@ -152,7 +152,7 @@ class DefReader {
     } else if (keyword === "DIEAREA") {
       const points = this.points();
       file.die = boundsOfPoints(points);
-      file.dieOutline = this.rectsOf(points);
+      file.dieOutline = this.rectsOf(points, true);
     }
   }
 
@@ -176,9 +176,14 @@ class DefReader {
     return points;
   }
 
-  private rectsOf(points: Point[]): Rect[] {
+  private rectsOf(points: Point[], isDie = false): Rect[] {
     if (points.length === 2) return [rectBetween(points[0], points[1])];
-    return polygonToRects(points) ?? this.tokens.fault("polygons with slanted edges are not supported");
+    const rects = polygonToRects(points);
+    if (rects) return rects;
+    if (isDie) this.tokens.fault("a die with slanted edges is not supported");
+    const message = "this polygon has a slanted edge, so its bounding box is used";
+    this.tokens.diagnostics.warning("slanted-polygon", message, { at: this.tokens.span });
+    return [boundsOfPoints(points)];
   }
 
   private orientation(): Orientation {

@@ -21,7 +21,7 @@ export interface DefWords {
   rects: () => Rect[];
 }
 
-const MOST_VIAS_IN_ARRAY = 10_000;
+const MOST_VIAS_IN_ARRAY = 100_000;
 const ROUTE_STARTS = new Set(["ROUTED", "FIXED", "COVER", "NOSHIELD", "SHIELD"]);
 
 export class DefWiringReader {
@@ -135,7 +135,8 @@ export class DefWiringReader {
         const to = this.point(at);
         const width = ownWidth ?? taper?.[layer] ?? this.technology.layers[layer].width;
         const wire = { layer, ...rectBetween(at, to), width, flush: isSpecial };
-        if (at.x !== to.x && at.y !== to.y) tokens.fault("slanted wires are not supported");
+        const isSlanted = at.x !== to.x && at.y !== to.y;
+        if (isSlanted) tokens.diagnostics.warning("slanted-wire", "a slanted wire is left out", { at: tokens.span });
         if (at.reach !== undefined || to.reach !== undefined) {
           const usual = isSpecial ? 0 : width / 2;
           const [low, high] = (at.x + at.y <= to.x + to.y ? [at, to] : [to, at]).map(({ reach }) => reach ?? usual);
@@ -145,7 +146,7 @@ export class DefWiringReader {
             { flush: true },
           );
         }
-        if (width > 0) wiring.wires.push(wire);
+        if (width > 0 && !isSlanted) wiring.wires.push(wire);
         if (!isSpecial && !taper) ruled.push(wire);
         at = to;
       } else if (tokens.accept("MASK")) tokens.next();

@@ -1,6 +1,8 @@
 /** Reads GDSII into layout cells, rescaled exactly to the caller's database unit. Properties and nodes are skipped. */
+
 import type { Diagnostics } from "../model/diagnostics.js";
 import type { Element, LayoutCell } from "../model/layout.js";
+import { LIMITS } from "../model/limits.js";
 import { greatestDivisor } from "../model/numbers.js";
 import { MIRROR_BIT, RECORD, readReal } from "./gds-records.js";
 
@@ -63,6 +65,8 @@ export function readGds(bytes: Buffer, path: string, unitsPerMicron: number, dia
     diagnostics.fail("gds-syntax", `${path}, byte ${at}: ${message}`, { hint });
   const length = (offset: number): number => {
     const scaled = bytes.readInt32BE(offset) * scale;
+    if (!(Math.abs(scaled) <= LIMITS.coordinate))
+      fail(`cell ${cells.at(-1)?.name} has a coordinate beyond ${LIMITS.coordinate} database units`);
     if (Math.abs(scaled - Math.round(scaled)) > 1e-4) {
       fail(`cell ${cells.at(-1)?.name} has a coordinate that falls between the technology's database units`);
     }
@@ -89,6 +93,16 @@ export function readGds(bytes: Buffer, path: string, unitsPerMicron: number, dia
         break;
       case RECORD.ENDEL: {
         const element = fields.toElement();
+        if (
+          element?.kind === "reference" &&
+          !(
+            element.magnification > 0 &&
+            element.magnification < LIMITS.coordinate &&
+            element.array?.columns !== 0 &&
+            element.array?.rows !== 0
+          )
+        )
+          fail(`a reference to ${element.cell} has no real size or no copies`, "the file is damaged");
         if (element) cells.at(-1)?.elements.push(element);
         break;
       }

@@ -1,11 +1,11 @@
 /** Reads OASIS into layout cells, rescaled exactly to the caller's database unit. Properties and extensions are skipped. */
+
 import type { Diagnostics } from "../model/diagnostics.js";
 import { type Element, type Label, type LayoutCell, type Reference, UPRIGHT } from "../model/layout.js";
+import { LIMITS } from "../model/limits.js";
 import { circle, compactSides, compactTrapezoid, trapezoid } from "./oasis-shapes.js";
 import { MAGIC, OASIS, OasisStream, type Repetition } from "./oasis-stream.js";
 
-const MOST_ELEMENTS = 20_000_000;
-const LARGEST_COORDINATE = 2 ** 31 - 1;
 const LARGEST_LAYER = 65_535;
 const [FLUSH, HALF_WIDTH, GIVEN] = [0, 2, 4];
 
@@ -36,6 +36,8 @@ export function oasisUnitsPerMicron(bytes: Buffer, path: string, diagnostics: Di
 }
 
 export function readOasis(bytes: Buffer, path: string, unitsPerMicron: number, diagnostics: Diagnostics): LayoutCell[] {
+  // A few bytes can ask for millions of copies, so they are counted before any is made.
+  new OasisReader(bytes, path, unitsPerMicron, diagnostics, true).read();
   return new OasisReader(bytes, path, unitsPerMicron, diagnostics).read();
 }
 
@@ -57,6 +59,7 @@ class OasisReader {
     path: string,
     private readonly unitsPerMicron: number,
     diagnostics: Diagnostics,
+    private readonly onlyCounts = false,
   ) {
     this.stream = new OasisStream(bytes, (offset, message, hint) =>
       diagnostics.fail("oasis-syntax", `${path}, byte ${offset}: ${message}`, { hint }),
@@ -124,7 +127,7 @@ class OasisReader {
 
   private length(value: number): number {
     const scaled = value * this.scale;
-    if (Math.abs(scaled) > LARGEST_COORDINATE) this.stream.fail("a coordinate is too large");
+    if (Math.abs(scaled) > LIMITS.coordinate) this.stream.fail("a coordinate is too large");
     if (Math.abs(scaled - Math.round(scaled)) > 1e-4)
       this.stream.fail(
         "a coordinate falls between the technology's database units",
@@ -149,14 +152,14 @@ class OasisReader {
   ): void {
     const count = "offsets" in repetition ? repetition.offsets.length / 2 : repetition.columns * repetition.rows;
     this.elements += count * Math.ceil(corners.length / 8);
-    if (this.elements > MOST_ELEMENTS) this.stream.fail(`it has more than ${MOST_ELEMENTS} shapes`, "split the layout");
+    if (this.elements > LIMITS.shapes) this.stream.fail(`it has more than ${LIMITS.shapes} shapes`, "split the layout");
     const { elements } = this.cells.at(-1) ?? this.stream.fail("a shape stands outside any cell");
     const offsetOf = (copy: number, axis: number): number =>
       "offsets" in repetition
         ? repetition.offsets[2 * copy + axis]
         : (copy % repetition.columns) * repetition.steps[axis] +
           Math.floor(copy / repetition.columns) * repetition.steps[2 + axis];
-    for (let copy = 0; copy < count; copy++) {
+    for (let copy = 0; copy < (this.onlyCounts ? 0 : count); copy++) {
       const origin = [x + offsetOf(copy, 0), y + offsetOf(copy, 1)];
       elements.push(make(corners.map((value, at) => this.length(value + origin[at & 1]))));
     }

@@ -1,5 +1,7 @@
 /** The words of OASIS (SEMI P39): numbers of any length, deltas, point lists and repetitions. */
+
 import { inflateRawSync } from "node:zlib";
+import { LIMITS, megabytes } from "../model/limits.js";
 
 export const MAGIC = "%SEMI-OASIS\r\n";
 
@@ -38,7 +40,6 @@ export const OASIS = {
 export type Repetition = { columns: number; rows: number; steps: number[] } | { offsets: number[] };
 
 const DIRECTIONS = [1, 0, 0, 1, -1, 0, 0, -1, 1, 1, -1, 1, -1, -1, 1, -1];
-const MOST_UNPACKED = 2 ** 31;
 
 export class OasisStream {
   at = MAGIC.length;
@@ -156,7 +157,8 @@ export class OasisStream {
     const [method, size, packed] = [this.unsigned(), this.unsigned(), this.take(this.unsigned())];
     if (method !== 0) this.fail(`there is no compression of type ${method}`);
     this.unpacked += size;
-    if (this.unpacked > MOST_UNPACKED) this.fail("it unpacks to more than 2 GB", "split the layout");
+    if (this.unpacked > LIMITS.fileBytes)
+      this.fail(`it unpacks to more than ${megabytes(LIMITS.fileBytes)}`, "split the layout");
     try {
       [this.bytes, this.resume, this.at] = [inflateRawSync(packed, { maxOutputLength: size || 1 }), this.at, 0];
     } catch {

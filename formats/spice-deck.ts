@@ -1,8 +1,10 @@
 /** Reads a designer's SPICE or CDL files into definitions, with positions. What each word means is settled later. */
+
 import { type Card, parseSpice, type Word } from "../grammar/spice.js";
 import { range } from "../model/collections.js";
 import { type Diagnostics, lineOf, type Source, type Span } from "../model/diagnostics.js";
 import type { Direction } from "../model/library.js";
+import { LIMITS } from "../model/limits.js";
 import type { Value } from "./spice-values.js";
 
 export interface Statement {
@@ -37,7 +39,6 @@ type ReadInclude = (name: string, from: Source) => Source | undefined;
 const NOT_A_NAME = new Set(["/", "params:", "param:", "$pins"]);
 const DIRECTIONS: Record<string, Direction> = { i: "input", o: "output", ".ipin": "input", ".opin": "output" };
 const CDL_SCALES = new Map(Object.entries({ meter: "1", micron: "1u" }));
-const DEEPEST_INCLUDE = 32;
 const WIDEST_RANGE = 65_536;
 
 export function readDeck(sources: Source[], readInclude: ReadInclude, diagnostics: Diagnostics): Deck {
@@ -117,8 +118,13 @@ class DeckReader {
       const name = words[0].text.replace(/^["']|["']$/g, "");
       const included = this.readInclude(name, source);
       if (!included) skip(`${name} is not there, and`, words[0].at);
-      else if (depth < DEEPEST_INCLUDE) this.read(included, depth + 1);
-      else diagnostics.fail("spice-syntax", `${name} includes itself`, { at: words[0].at });
+      else if (depth < LIMITS.includeDepth) this.read(included, depth + 1);
+      else
+        diagnostics.fail(
+          "spice-syntax",
+          `${name} includes itself, or lies more than ${LIMITS.includeDepth} includes deep`,
+          { at: words[0].at },
+        );
     } else if (/^[a-z]/.test(keyword) || (keyword === ".if" && current !== deck.outside))
       current.statements.push({ name: head, words: words.flatMap(bitsOf), parameters });
     else if (!keyword.startsWith(".") && current !== deck.outside)

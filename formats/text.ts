@@ -1,9 +1,13 @@
 /** The one place where bytes become text, whatever saved them. */
+
 import { isUtf8 } from "node:buffer";
 import { gunzipSync } from "node:zlib";
+import { LIMITS } from "../model/limits.js";
 
 export function gunzipIfNeeded(bytes: Buffer): Buffer {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes;
+  return bytes[0] === 0x1f && bytes[1] === 0x8b
+    ? gunzipSync(bytes, { maxOutputLength: LIMITS.fileBytes, chunkSize: 1 << 20 })
+    : bytes;
 }
 
 function encodingOf(bytes: Buffer): string {

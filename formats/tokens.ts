@@ -1,10 +1,10 @@
 /** The word stream that LEF and DEF share. */
+
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+import { LIMITS } from "../model/limits.js";
 
 /** Abandons one statement; the fault is already in the diagnostics. */
 class StatementFault extends Error {}
-
-const LARGEST_COORDINATE = 2 ** 30;
 
 export class Tokens {
   private readonly pattern = /"[^"]*"|#.*|;|(?:\\\S|[^\s;])+/g;
@@ -73,7 +73,7 @@ export class Tokens {
   /** A number times `scale`, which must come out whole. */
   exact(scale: number): number {
     const scaled = this.number() * scale;
-    if (Math.abs(scaled) > LARGEST_COORDINATE) this.fault(`${this.last} is too large a coordinate`);
+    if (Math.abs(scaled) > LIMITS.coordinate) this.fault(`${this.last} is too large a coordinate`);
     if (Math.abs(scaled - Math.round(scaled)) > 1e-4) {
       this.fault(`${this.last} falls between database units`, "round it to the technology's grid");
     }

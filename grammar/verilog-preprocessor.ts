@@ -1,5 +1,7 @@
 /** Verilog's compiler directives (IEEE 1364-2005, clause 19), with a map from the result back to the user's files. */
+
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
+import { LIMITS, megabytes } from "../model/limits.js";
 import { lowerBound } from "../model/numbers.js";
 
 interface Macro {
@@ -21,8 +23,6 @@ export interface Preprocessed {
   spanAt: (offset: number, length: number) => Span;
 }
 
-const DEEPEST_NESTING = 64;
-const MOST_EXPANSIONS = 5_000_000;
 const SKIPS_LINE = new Set(["timescale", "line", "pragma", "begin_keywords", "unconnected_drive"]);
 const SKIPS_ITSELF = new Set(["celldefine", "endcelldefine", "resetall", "end_keywords", "nounconnected_drive"]);
 const NOT_CODE =
@@ -75,11 +75,19 @@ class Preprocessor {
   readonly origins: Span[] = [];
   private size = 0;
   private expansions = 0;
+  private expanded = 0;
 
   constructor(private readonly context: PreprocessorContext) {}
 
   expand(text: string, origin: Span, depth: number): void {
     const { macros, diagnostics } = this.context;
+    this.expanded += text.length;
+    if (this.expanded > 2 * LIMITS.netlistBytes || this.size > LIMITS.netlistBytes)
+      diagnostics.fail(
+        "too-large",
+        `this expands to more than the ${megabytes(LIMITS.netlistBytes)} that a netlist may hold`,
+        { at: origin },
+      );
     const spanAt = (offset: number, length: number): Span =>
       origin.length > 0 ? origin : { source: origin.source, offset, length };
     const conditions: { active: boolean; taken: boolean; at: Span }[] = [];
@@ -119,8 +127,12 @@ class Preprocessor {
               .trimStart(),
           });
       } else if (isActive() && !SKIPS_ITSELF.has(word)) {
-        if (depth > DEEPEST_NESTING || ++this.expansions > MOST_EXPANSIONS) {
-          diagnostics.fail("verilog-directive", `\`${word} never ends: a file or macro seems to use itself`, { at });
+        if (depth > LIMITS.includeDepth || ++this.expansions > LIMITS.macroUses) {
+          diagnostics.fail(
+            "verilog-directive",
+            `\`${word} lies more than ${LIMITS.includeDepth} deep, or past ${LIMITS.macroUses} uses of macros`,
+            { at, hint: "a file or macro may use itself" },
+          );
         }
         if (SKIPS_LINE.has(word)) take(/.*/y);
         else if (word === "undef") macros.delete(takeName());

@@ -1,10 +1,10 @@
 /** Walks through a tree of cells. */
+
 import { type Diagnostics, listSome } from "./diagnostics.js";
 import { boundsOf, boundsOfPoints, cornersOfRect, type Rect } from "./geometry.js";
 import type { Label, LayoutCell, MaskLayout, Polygon, Reference } from "./layout.js";
+import { LIMITS } from "./limits.js";
 import { type Affine, copiesOf, cornersOfShape, matrixOf, moved, UNMOVED } from "./outlines.js";
-
-const DEEPEST = 500;
 
 /** Some cells and all under them, each after those that it places. */
 export function cellsUnder(cells: readonly LayoutCell[], tops: string[], diagnostics: Diagnostics): LayoutCell[] {
@@ -16,7 +16,8 @@ export function cellsUnder(cells: readonly LayoutCell[], tops: string[], diagnos
         "recursive-module",
         `cell ${name} contains itself: ${listSome(above.slice(above.indexOf(name)))}`,
       );
-    if (above.length > DEEPEST) diagnostics.fail("too-large", `cells are nested more than ${DEEPEST} deep`);
+    if (above.length > LIMITS.hierarchyDepth)
+      diagnostics.fail("too-large", `cells are nested more than ${LIMITS.hierarchyDepth} deep`);
     const cell = byName.get(name) ?? { name, elements: [] };
     if (!byName.has(name))
       diagnostics.warning(

@@ -1,16 +1,23 @@
-/** What lcomp takes at most from a file. Each is well above what designs need, and low enough to be refused in seconds. */
-import type { Diagnostics, Span } from "./diagnostics.js";
-
+/** The most that lcomp takes from its inputs. Each is well above what designs need; docs/limits.md lists them. */
 export const LIMITS = {
-  /** On disk, and after unpacking. A longer text would not fit one string. */
+  /** On disk, and again after unpacking. */
   fileBytes: 500e6,
+  /** Also after a Verilog file's macros and includes are expanded. */
+  netlistBytes: 100e6,
   yamlBytes: 2e6,
+  includeDepth: 32,
+  includes: 10_000,
+  macroUses: 1_000_000,
+  /** Of modules and subcircuits, and of a layout's cells. */
+  hierarchyDepth: 200,
+  instances: 2_000_000,
+  nets: 10_000_000,
+  /** Of a layout, with its arrays and instances expanded. */
+  shapes: 20_000_000,
+  /** In database units, to either side of the origin. */
+  coordinate: 2 ** 30,
+  /** Of one shape or cell that is checked, in micrometres. */
+  extent: 40_000,
 };
 
-export function refuse(path: string, limit: keyof typeof LIMITS, diagnostics: Diagnostics, at?: Span): never {
-  return diagnostics.fail(
-    "too-large",
-    `${path} holds more than ${LIMITS[limit] / 1e6} MB, which is the most that lcomp reads`,
-    { at },
-  );
-}
+export const megabytes = (bytes: number): string => `${bytes / 1e6} MB`;

@@ -96,6 +96,11 @@ export class Canvas {
     return layer;
   }
 
+  /** Whether a metal lies between the contacts and the straps. */
+  get hasLocalMetal(): boolean {
+    return this.layer("contact") + 1 < this.metals[0];
+  }
+
   has(role: Role): boolean {
     return this.process.layers[role] !== undefined;
   }

@@ -98,7 +98,6 @@ function drawJunction(canvas: Canvas, body: Rect, net: string): void {
   canvas.draw("active", body);
   canvas.cover(implantOf(model.type), body, rules.implantAroundActive);
   const area = grow(body, -rules.activeAroundContact);
-  canvas.cuts("contact", area);
   // Wide metal needs more spacing than the straps beside it have.
   const widest = Math.min(
     ...canvas
@@ -106,6 +105,7 @@ function drawJunction(canvas: Canvas, body: Rect, net: string): void {
       .wideSpacing.flatMap(({ width }) => (width > 2 * canvas.model.width.least ? width / 2 : [])),
   );
   const strap = grow(body, -canvas.even(Math.max(0, widthOf(body) - widest)) / 2, 0);
+  canvas.cuts("contact", canvas.hasLocalMetal ? area : grow(strap, -rules.activeAroundContact));
   canvas.rise(grow(strap, -rules.activeAroundContact), grow(area, rules.metalPastContact));
   canvas.draw("strap", strap, { net, diffusionArea: canvas.squareMicrons(body) });
 }

@@ -5,7 +5,7 @@
  */
 import type { DrawnDevice } from "../model/circuit-netlist.js";
 import { groupBy, range } from "../model/collections.js";
-import { boundsOf, grow, type Rect } from "../model/geometry.js";
+import { boundsOf, grow, type Rect, widthOf } from "../model/geometry.js";
 import { clamp } from "../model/numbers.js";
 import { spacingFor } from "../model/technology.js";
 import { ArrayWiring, type Channel, type Mates, type Span, strapAbout } from "./array-wiring.js";
@@ -149,7 +149,13 @@ class FingerArray {
       const start = given.matched ? top + rules.gateEndCap : bottom;
       wiring.drawChannel(3 * index + 2, bottom, start, 1);
       actives.push({ ...extent, y0: bottom, y1: top });
-      y = Math.max(top + rules.gateEndCap, top + rules.implantAroundGate, start + depth(3 * index + 2)) + rowGap;
+      y =
+        Math.max(
+          top + rules.gateEndCap,
+          top + rules.implantAroundGate,
+          bottom + this.leastStrap,
+          start + depth(3 * index + 2),
+        ) + rowGap;
     }
     wiring.finish();
     if (given.dummies > 0) this.tieDummies(actives);
@@ -171,6 +177,12 @@ class FingerArray {
   /** How much may lie between two taps, with room left for the gate buses and the ring's clearance. */
   private get tapSpan(): number {
     return 1.7 * (this.canvas.technology.tapDistance ?? Infinity);
+  }
+
+  /** The length at which a strap that no bus lengthens has the least area. */
+  private get leastStrap(): number {
+    const { canvas } = this;
+    return canvas.even(canvas.rulesOf("strap").minArea / padOf(canvas, 0, "above").across);
   }
 
   private polyPad(gate: Span): Span {
@@ -230,13 +242,15 @@ class FingerArray {
 
   /** Where the cuts to the strap lie, given the gate's contacts. */
   private risingFrom(contacts: Rect): Rect {
-    const drop = this.given.unstacked ? this.canvas.even(1.1 * this.contact) : 0;
+    const drop = this.given.unstacked && this.canvas.hasLocalMetal ? this.canvas.even(1.1 * this.contact) : 0;
     return { ...contacts, y0: contacts.y0 - drop, y1: contacts.y1 - drop };
   }
 
   private gatePad(gate: Span, bottom: number): Rect {
     const area = this.risingFrom(this.gateContacts(gate, bottom));
-    return strapAbout(this.canvas, grow(area, this.canvas.rules.polyAroundContact, 0));
+    const { canvas } = this;
+    const pad = strapAbout(canvas, grow(area, canvas.rules.polyAroundContact, 0));
+    return canvas.atLeast(pad, 0, canvas.rulesOf("strap").minArea / widthOf(pad));
   }
 
   private channelsOf(row: Finger[]): [gates: Channel, diffusions: Channel] {
@@ -296,7 +310,7 @@ class FingerArray {
     for (const { net, area, whole } of this.diffusionsOf(row, bottom)) {
       if (this.rowWidth > this.given.width) canvas.draw("active", grow(area, rules.activeAroundContact));
       canvas.contacts(area, grow(area, 0, rules.metalPastContact));
-      const strap = { ...strapAbout(canvas, area), y0: bottom, y1: top };
+      const strap = { ...strapAbout(canvas, area), y0: bottom, y1: Math.max(top, bottom + this.leastStrap) };
       canvas.draw("strap", strap, { net, diffusionArea: canvas.squareMicrons(whole) });
     }
   }

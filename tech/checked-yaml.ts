@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { Ajv, type ErrorObject } from "ajv";
 import { type Document, isMap, isNode, isScalar, parseDocument } from "yaml";
 import type { Diagnostics, Source, Span } from "../model/diagnostics.js";
-import { LIMITS, refuse } from "../model/limits.js";
+import { LIMITS, megabytes } from "../model/limits.js";
 import { suggest } from "../model/names.js";
 import { extended, pathWithin } from "./extension.js";
 import { packagePath } from "./package-files.js";
@@ -32,7 +32,8 @@ export function readSchema(name: string): { definitions: Record<string, { proper
 /** Each file extends the one before it. */
 export function readCheckedYaml<T>(sources: Source[], schemaName: string, diagnostics: Diagnostics): CheckedYaml<T> {
   const files = sources.map((source) => {
-    if (source.text.length > LIMITS.yamlBytes) refuse(source.path, "yamlBytes", diagnostics);
+    if (source.text.length > LIMITS.yamlBytes)
+      diagnostics.fail("too-large", `${source.path} holds more than the ${megabytes(LIMITS.yamlBytes)} that YAML may`);
     const document = parseDocument(source.text, { prettyErrors: false, merge: true });
     return { source, document, value: plainValue(document, source, diagnostics) };
   });

@@ -5,7 +5,7 @@ import { isMacro } from "../../model/design.js";
 import { Diagnostics } from "../../model/diagnostics.js";
 import { CONSTANT_NETS, type Netlist, NO_NET } from "../../model/netlist.js";
 import type { Constraints } from "../constraints.js";
-import { extensionOf, includeReader, readSource } from "../input-files.js";
+import { extensionOf, includeReader, readNetlistSource } from "../input-files.js";
 import { busesOf } from "../netlist-input.js";
 import { type Given, technologyForModels } from "../technologies.js";
 import { type Context, elaborateSpice } from "./spice-elaboration.js";
@@ -18,7 +18,7 @@ export const isSpiceFile = (path: string): boolean => SPICE_EXTENSIONS.has(exten
 
 /** From the models that the SPICE files among these use, or that the constraints map to. */
 export function technologyOfCircuits(paths: readonly string[], { file, diagnostics }: Constraints): Given | undefined {
-  const sources = [...new Set(paths.filter(isSpiceFile))].map((path) => readSource(path, diagnostics));
+  const sources = [...new Set(paths.filter(isSpiceFile))].map((path) => readNetlistSource(path, diagnostics));
   if (sources.length === 0) return undefined;
   // The files are read again in earnest, and their faults told then.
   const { outside, definitions } = readDeck(sources, includeReader(diagnostics), new Diagnostics());
@@ -37,7 +37,7 @@ export function technologyOfCircuits(paths: readonly string[], { file, diagnosti
 
 export function readCircuit(paths: readonly string[], top: Given | undefined, context: Context): CircuitNetlist {
   const { diagnostics } = context.constraints;
-  const sources = [...new Set(paths)].map((path) => readSource(path, diagnostics));
+  const sources = [...new Set(paths)].map((path) => readNetlistSource(path, diagnostics));
   const deck = readDeck(sources, includeReader(diagnostics), diagnostics);
   diagnostics.stopOnErrors();
   const circuit = elaborateSpice(deck, top, context);

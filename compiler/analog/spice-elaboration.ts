@@ -1,4 +1,5 @@
 /** Flattens a SPICE design into devices and library cells. Letter case does not matter; a name's first spelling stays. */
+
 import type { Deck, Definition, Statement } from "../../formats/spice-deck.js";
 import { isNumber, ParameterScope, type Value } from "../../formats/spice-values.js";
 import type { CircuitCell, CircuitNetlist, Device } from "../../model/circuit-netlist.js";
@@ -6,10 +7,12 @@ import { DisjointSets, groupBy, range } from "../../model/collections.js";
 import { isMacro } from "../../model/design.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { Library, Master } from "../../model/library.js";
+import { LIMITS } from "../../model/limits.js";
 import { comparable, matchesAny, nameOfIdentifier, plainName, suggest } from "../../model/names.js";
 import { type DeviceKind, type DrawableModel, terminalsOf } from "../../model/process.js";
 import type { Technology } from "../../model/technology.js";
 import type { Constraints } from "../constraints.js";
+import { type Contents, refuseIfTooLarge } from "../expansion.js";
 import { PcellMacros } from "../pcells/pcell-macros.js";
 import type { UserPcells } from "../pcells/user-pcells.js";
 import type { Given } from "../technologies.js";
@@ -45,8 +48,6 @@ const KINDS_BY_LETTER: Record<string, DeviceKind> = {
 };
 /** Cells of different libraries have long names in common, so only a near one is suggested. */
 const MOST_TYPOS = 3;
-const MOST_INSTANCES = 1_000_000;
-const DEEPEST_HIERARCHY = 200;
 
 /** A bit of a bus keeps its index; any other bracket or slash is a letter of the name. */
 function modelName(word: string): string {
@@ -72,7 +73,6 @@ class Elaboration {
   private readonly cells: (Omit<CircuitCell, "nets"> & { nets: (number | undefined)[] })[] = [];
   /** Devices and cells, the faulty ones too. */
   private readonly leaves: { name: string }[] = [];
-  private visited = 0;
 
   constructor(
     private readonly deck: Deck,
@@ -92,6 +92,7 @@ class Elaboration {
   run(given: Given | undefined): CircuitNetlist {
     const { diagnostics, joins, netNames } = this;
     const definition = findTop(this.deck, given, (name) => this.isLeaf(name), diagnostics);
+    refuseIfTooLarge(definition, definition.name, (each) => this.contentsOf(each), diagnostics);
     const scope = new ParameterScope(diagnostics, definition.parameters, this.outermost);
     const frame: Frame = { definition, path: "", nets: new Map(), scope, copies: 1 };
     const marked = [...definition.directions.values()].map(({ net }) => net);
@@ -143,6 +144,17 @@ class Elaboration {
     };
   }
 
+  private contentsOf({ ports, statements }: Definition): Contents<Definition> {
+    const { definitions } = this.deck;
+    const keys = statements.map(
+      (statement) => splitStatement(statement, (name) => this.isLeaf(name) || definitions.has(name)).key,
+    );
+    return {
+      nets: ports.length,
+      instances: keys.map((key) => [this.isLeaf(key) ? undefined : definitions.get(key), 1]),
+    };
+  }
+
   private isLeaf(name: string): boolean {
     const lower = name.toLowerCase();
     return (
@@ -172,8 +184,6 @@ class Elaboration {
     for (const statement of frame.definition.statements) {
       const { name, words } = statement;
       const { at } = name;
-      if (++this.visited > MOST_INSTANCES)
-        diagnostics.fail("too-large", `the design has more than ${MOST_INSTANCES} instances`, { at });
       if (seen.has(name.text.toLowerCase()))
         diagnostics.error("redeclared", `there are two elements named ${name.text}`, { at });
       seen.add(name.text.toLowerCase());
@@ -346,8 +356,8 @@ class Elaboration {
     for (let above: Frame | undefined = frame; above; above = above.parent, depth++)
       if (above.definition === definition)
         this.diagnostics.fail("recursive-module", `subcircuit ${text} contains itself`, { at });
-    if (depth > DEEPEST_HIERARCHY)
-      this.diagnostics.fail("too-large", `subcircuits are nested more than ${DEEPEST_HIERARCHY} deep`, { at });
+    if (depth > LIMITS.hierarchyDepth)
+      this.diagnostics.fail("too-large", `subcircuits are nested more than ${LIMITS.hierarchyDepth} deep`, { at });
     if (definition.statements.length === 0) {
       const hint = "define what is in it, or map it to a model: map: { models: { ... } }";
       this.diagnostics.warning("empty-subcircuit", `subcircuit ${text} is empty, so nothing is drawn for it`, {

@@ -1,8 +1,12 @@
 /** Reads a GDS or OASIS file, and finds its technology and its top cells. */
+
 import { basename } from "node:path";
 import { readMasks } from "../../formats/layout-reader.js";
-import { type Diagnostics, listSome } from "../../model/diagnostics.js";
+import { Diagnostics, listSome } from "../../model/diagnostics.js";
+import { heightOf, widthOf } from "../../model/geometry.js";
 import type { LayoutCell } from "../../model/layout.js";
+import { boundsOfCells, cellsUnder } from "../../model/layout-tree.js";
+import { LIMITS } from "../../model/limits.js";
 import { compareNaturally, suggest } from "../../model/names.js";
 import { leastBy, sumOf } from "../../model/numbers.js";
 import type { RuleDeck } from "../../model/rule-deck.js";
@@ -75,9 +79,35 @@ export function readLayout(path: string, tech: Given | undefined, diagnostics: D
     const message = `${path} is drawn on layers that ${tech ? name : "no shipped technology"} ${tech ? "does not have" : "has"}: ${listSome(unknown)}`;
     diagnostics.fail("unknown-technology", message, { hint: "name its technology with --tech" });
   }
+  refuseVastCells(input.cells, input.rules, path, diagnostics);
   if (unknown.length > 0)
     diagnostics.note("unknown-layer", `${name} has no rules for the layers ${listSome(unknown, 8)}`);
   return input;
+}
+
+/** Checks go tile by tile over whatever is drawn. Missing cells are left for flattening to name. */
+export function refuseVastCells(
+  cells: LayoutCell[],
+  { unitsPerMicron }: { unitsPerMicron: number },
+  path: string,
+  diagnostics: Diagnostics,
+): void {
+  const ordered = cellsUnder(
+    cells,
+    cells.map(({ name }) => name),
+    new Diagnostics(),
+  );
+  for (const [name, box] of boundsOfCells(ordered)) {
+    const span = Math.max(widthOf(box), heightOf(box)) / unitsPerMicron;
+    if (span > LIMITS.extent || Math.max(-box.x0, -box.y0, box.x1, box.y1) > LIMITS.coordinate)
+      diagnostics.fail(
+        "too-large",
+        `cell ${name} of ${path} spans ${Math.round(span)} um, and lcomp checks up to ${LIMITS.extent} um near the origin`,
+        {
+          hint: "look for a stray shape, or a wrong database unit",
+        },
+      );
+  }
 }
 
 /** The given cell, or else a top of a `likely` name, or else all that no other cell places. */

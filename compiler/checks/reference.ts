@@ -5,7 +5,7 @@ import { listSome, type Source } from "../../model/diagnostics.js";
 import { CELL_PREFIX } from "../../stdcells/catalogue.js";
 import { isSpiceFile } from "../analog/circuit-input.js";
 import type { Constraints } from "../constraints.js";
-import { includeReader, readSource } from "../input-files.js";
+import { includeReader, readNetlistSource } from "../input-files.js";
 import { given } from "../inputs.js";
 import { loadLibrary, loadSubcircuits } from "../library.js";
 import { mapNetlist } from "../mapping.js";
@@ -23,7 +23,7 @@ export function readReference(
   const tech = given(options.tech) ?? constraints.technology;
   const deckOf = (sources: Source[]): Deck => readDeck(sources, includeReader(diagnostics), diagnostics);
   if (paths.every(isSpiceFile)) {
-    const deck = deckOf([...new Set(paths)].map((path) => readSource(path, diagnostics)));
+    const deck = deckOf([...new Set(paths)].map((path) => readNetlistSource(path, diagnostics)));
     diagnostics.stopOnErrors();
     const definitions = [deck.outside, ...deck.definitions.values()];
     const needed = new Set(

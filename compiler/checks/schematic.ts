@@ -1,7 +1,9 @@
 /** Works out a SPICE deck as a schematic to compare a layout with. Each subcircuit is read once for each set of parameters. */
+
 import type { Deck, Definition, Statement } from "../../formats/spice-deck.js";
 import { ParameterScope, type Value } from "../../formats/spice-values.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
+import { LIMITS } from "../../model/limits.js";
 import { matchesAny, suggest } from "../../model/names.js";
 import type { DeviceClass, RuleDeck } from "../../model/rule-deck.js";
 import type { Schematic } from "../../model/schematic.js";
@@ -25,7 +27,6 @@ interface Model {
   width?: number;
 }
 
-const DEEPEST_HIERARCHY = 200;
 const MOST_ELEMENTS = 20_000_000;
 const MOST_STACK = 64;
 
@@ -96,8 +97,8 @@ class SchematicReader {
     const known = this.blocks.get(outer)?.get(key);
     if (known) return known;
     if (above.includes(definition)) diagnostics.fail("recursive-module", `subcircuit ${name} contains itself`, { at });
-    if (above.length > DEEPEST_HIERARCHY)
-      diagnostics.fail("too-large", `subcircuits are nested more than ${DEEPEST_HIERARCHY} deep`, { at });
+    if (above.length > LIMITS.hierarchyDepth)
+      diagnostics.fail("too-large", `subcircuits are nested more than ${LIMITS.hierarchyDepth} deep`, { at });
 
     const block: Schematic = { name, nets: [], ports: [], devices: [], instances: [], joins: [] };
     const ids = new Map<string, number>();

@@ -74,7 +74,7 @@ function instancesOf(
 ): Instance[] {
   const guessed = new Map<string, Master>();
   const masterNames = new Map(def.components.map(({ name, master }) => [name, master]));
-  for (const name of new Set(masterNames.values())) {
+  for (const name of new Set(def.components.map(({ master }) => master))) {
     const size = GUESSED_CELL * unitsPerMicron;
     const plain = { class: "CORE", flippable: true, dontUse: false, pins: [], obstructions: [] };
     if (!library.masters.has(name))

@@ -1,4 +1,5 @@
 /** The formats that any layout can be written in. */
+
 import { writeDxf } from "../../formats/dxf-writer.js";
 import { writeGds } from "../../formats/gds-writer.js";
 import { writeLyp } from "../../formats/lyp-writer.js";
@@ -8,6 +9,7 @@ import { writeTikz } from "../../formats/tikz-writer.js";
 import type { Diagnostics } from "../../model/diagnostics.js";
 import type { MaskLayout } from "../../model/layout.js";
 import { flatElements, flatSize } from "../../model/layout-tree.js";
+import { LIMITS } from "../../model/limits.js";
 import type { Technology } from "../../model/technology.js";
 import { layersOfTechnology } from "../../viewer/layer-styles.js";
 import { drawLayoutSvg } from "../../viewer/layout-svg.js";
@@ -27,13 +29,12 @@ export interface Exported {
   picture?: () => Iterable<string>;
 }
 
-const MOST_FLAT = 20_000_000;
 const MOST_IN_PICTURE = 3_000_000;
 /** More than this would fill TeX's memory. */
 const MOST_IN_TIKZ = 30_000;
 
 export function flattened(layout: MaskLayout, diagnostics: Diagnostics): MaskLayout {
-  limit(layout, MOST_FLAT, "a flat layout", diagnostics);
+  limit(layout, LIMITS.shapes, "a flat layout", diagnostics);
   return { ...layout, cells: [{ name: layout.top, elements: { [Symbol.iterator]: () => flatElements(layout) } }] };
 }
 

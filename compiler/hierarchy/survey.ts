@@ -4,7 +4,7 @@ import { type Diagnostics, listSome } from "../../model/diagnostics.js";
 import { suggest } from "../../model/names.js";
 import { isSpiceFile } from "../analog/circuit-input.js";
 import { findTop } from "../analog/spice-top.js";
-import { includeReader, readSource } from "../input-files.js";
+import { includeReader, readNetlistSource } from "../input-files.js";
 import type { Given } from "../technologies.js";
 import { parseVerilogFiles, typesUsedBy } from "../verilog-input.js";
 
@@ -25,8 +25,10 @@ export interface Survey {
 }
 
 export function surveyDesign(paths: readonly string[], given: Given | undefined, diagnostics: Diagnostics): Survey {
-  const sourcesOf = (isSpice: boolean): ReturnType<typeof readSource>[] =>
-    [...new Set(paths)].filter((path) => isSpiceFile(path) === isSpice).map((path) => readSource(path, diagnostics));
+  const sourcesOf = (isSpice: boolean): ReturnType<typeof readNetlistSource>[] =>
+    [...new Set(paths)]
+      .filter((path) => isSpiceFile(path) === isSpice)
+      .map((path) => readNetlistSource(path, diagnostics));
   const [verilog, spice] = [sourcesOf(false), sourcesOf(true)];
   const units = new Map<string, Unit>();
   const files = parseVerilogFiles(verilog, diagnostics);

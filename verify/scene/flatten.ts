@@ -1,7 +1,9 @@
 /** Flattens a tree of cells to one level: placed leaf cells that are worth keeping whole, and loose shapes. */
+
 import { type Diagnostics, listSome } from "../../model/diagnostics.js";
 import { type Orientation, orientationOf, type Point, type Transform } from "../../model/geometry.js";
 import type { Label, LayoutCell, Path, Polygon, Reference } from "../../model/layout.js";
+import { LIMITS } from "../../model/limits.js";
 import { type Affine, copiesOf, moved } from "../../model/outlines.js";
 import type { GdsPurpose } from "../../model/technology.js";
 import { turned } from "../geometry/operations.js";
@@ -49,8 +51,6 @@ interface Prepared extends CellShapes {
 }
 
 const LARGEST_KEPT = 20_000;
-const MOST_OBJECTS = 20_000_000;
-const DEEPEST = 500;
 
 export function flatten(cells: readonly LayoutCell[], top: string, options: FlattenOptions): FlatLayout {
   return new Flattener(cells, options).run(top);
@@ -87,8 +87,8 @@ class Flattener {
 
   run(name: string): FlatLayout {
     const top = this.prepare(name, []);
-    if (top.size > MOST_OBJECTS) {
-      const message = `${name} expands to ${top.size} instances and shapes, and lcomp takes ${MOST_OBJECTS}`;
+    if (top.size > LIMITS.shapes) {
+      const message = `${name} expands to ${top.size} instances and shapes, and lcomp takes ${LIMITS.shapes}`;
       this.options.diagnostics.fail("too-large", message, { hint: "check its parts one by one, with --top" });
     }
     this.place(top, [1, 0, 0, 1, 0, 0]);
@@ -124,7 +124,8 @@ class Flattener {
         "recursive-module",
         `cell ${name} contains itself: ${listSome(above.slice(above.indexOf(name)))}`,
       );
-    if (above.length > DEEPEST) diagnostics.fail("too-large", `cells are nested more than ${DEEPEST} deep`);
+    if (above.length > LIMITS.hierarchyDepth)
+      diagnostics.fail("too-large", `cells are nested more than ${LIMITS.hierarchyDepth} deep`);
 
     const shapes = new ShapeCollector();
     const labels: Label[] = [];
