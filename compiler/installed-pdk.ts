@@ -22,7 +22,9 @@ export function installedLibrary(name: string): string | undefined {
 export function librariesFor(netlists: readonly string[], tech: Given | undefined, diagnostics: Diagnostics): Given[] {
   if (!process.env.PDK_ROOT) return [];
   const code = netlists
-    .map((path) => readNetlistSource(path, diagnostics).text.replace(/^\s*(\*|\/\/|\.subckt\s|module\s+\S+).*/gim, ""))
+    .map((path) =>
+      readNetlistSource(path, diagnostics).text.replace(/^\s*((\*|\/\/|\.subckt\s).*|module\s+\S+)/gim, ""),
+    )
     .join("\n");
   return (tech ? [loadTechnology(tech, diagnostics)] : loadShipped(diagnostics)).flatMap(({ libraries }) =>
     Object.entries(libraries).flatMap(([name, prefix]) => {

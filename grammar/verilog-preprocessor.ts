@@ -183,7 +183,7 @@ function takeArguments(next: () => string | undefined): string[] {
 }
 
 function substitute({ parameters, body }: Macro, given: string[]): string {
-  const text = body.replace(/\w+/g, (word) => given[parameters?.indexOf(word) ?? -1]?.trimStart() ?? word);
+  const text = parameters ? body.replace(/\w+/g, (word) => given[parameters.indexOf(word)]?.trimStart() ?? word) : body;
   // Only an escaped name needs the space that ends it; anywhere else it would split a pasted word.
   return /\\\S+\s*$/.test(text) ? `${text} ` : text.trimEnd().replaceAll("``", "");
 }

@@ -208,7 +208,7 @@ class PlateArray {
     );
   }
 
-  /** Landings on the bottom metal, above the plates and far enough from them: for each spine, and for a plate's own net. */
+  /** Landings beside the plates and far enough from them: for each spine, and for the bottom plate's own net. */
   private drawLandings(plates: Rect, spines: Rect[], top: string, bottom: string | undefined): void {
     const { canvas, level } = this;
     const { across, along } = padOf(canvas, level, "above");
@@ -223,9 +223,13 @@ class PlateArray {
       canvas.draw(canvas.metals[level + 1], boundsOf([spine, upper]), { net: top });
     }
     if (bottom === undefined) return;
-    const tab = { x0: -canvas.even(across / 2) / 2, y0, x1: canvas.even(across / 2) / 2, y1: y0 + along };
-    canvas.draw(canvas.metals[level], tab, { net: bottom, landing: true });
-    canvas.draw(canvas.metals[level], { ...tab, y0: plates.y1 }, { net: bottom });
+    // A wire on this metal would become part of the plate, and have to keep a plate's distance from other plates.
+    const y = plates.y1 + this.cutGap + canvas.even(padOf(canvas, level - 1, "above").along) / 2;
+    const [landing, pad] = drawVias(canvas, level - 1, { x0: 0, y0: y, x1: 0, y1: y }, bottom);
+    const side = Math.sqrt(canvas.rulesOf(canvas.metals[level - 1]).minArea);
+    canvas.draw(canvas.metals[level - 1], canvas.atLeast(landing, side), { net: bottom, landing: true });
+    const tab = canvas.draw(canvas.metals[level], { ...pad, y0: plates.y1 }, { net: bottom });
+    canvas.keepouts.push(onLayer(canvas.metals[level], { ...tab, y1: tab.y1 + canvas.rules.plateToMetal }));
   }
 
   private drawOnOnePlate(): Unit[] {

@@ -45,7 +45,7 @@ const SAFETY = 1.03;
 /** The violations on the lowest layer that has any. `beyond` is further metal at the first terminal. */
 export function findAntennas(net: RoutingNet, grid: TrackGrid, technology: Technology, beyond: Shape[]): Antenna[] {
   if (isPlainlySafe(net, technology, beyond)) return [];
-  const { segments, joints, throughPins } = segmentsOf(net, grid, beyond);
+  const { segments, joints, throughPins } = segmentsOf(net, grid, technology, beyond);
   const stacked = stackedJoints(joints);
   const bridges = [...throughPins, ...touchingSegments(net, segments, grid)];
   const squareUnits = technology.unitsPerMicron ** 2;
@@ -141,6 +141,7 @@ function isPlainlySafe(
 function segmentsOf(
   { nodes, links, style, terminals }: RoutingNet,
   grid: TrackGrid,
+  { layers }: Technology,
   beyond: Shape[],
 ): { segments: Segment[]; joints: Joint[]; throughPins: [number, number][] } {
   const indexOf = new Map<number, number>();
@@ -183,9 +184,15 @@ function segmentsOf(
   const throughPins: [number, number][] = [];
   for (const terminal of terminals.filter(({ landings, origin }) => landings && !origin)) {
     const metal = terminal === terminals[0] ? [...terminal.metal, ...beyond] : terminal.metal;
-    const lengths = grid.levels.map(({ layer }) =>
-      sumOf(metal, (shape) => (shape.layer === layer ? widthOf(shape) + heightOf(shape) : 0)),
-    );
+    const lengths = grid.levels.map(({ layer, index }) => {
+      // Where the rule is on area, a plate counts as all the wire that would cover it.
+      const byArea = layers[layer].antenna.some(({ thickness }) => thickness === undefined);
+      return sumOf(metal, (shape) =>
+        shape.layer === layer
+          ? Math.max(widthOf(shape) + heightOf(shape), byArea ? areaOf(shape) / style.widths[index] : 0)
+          : 0,
+      );
+    });
     const stack = lengths.slice(0, lengths.findLastIndex(Boolean) + 1).map((length, level) => {
       const cutArea = sumOf(metal, (shape) =>
         shape.layer === grid.levels[level].viaUp?.cuts[0].layer ? areaOf(shape) : 0,

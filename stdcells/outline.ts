@@ -63,7 +63,9 @@ function narrows(rects: readonly Rect[], inside: boolean, least: number): Rect[]
       const rise = a.dy === 1 ? b.y - a.y : a.y - b.y;
       if (b.dx === 1 || b.dy === a.dy || b.x < a.x || rise < 0 || Math.hypot(b.x - a.x, rise) >= least) continue;
       const box = { x0: a.x, y0: Math.min(a.y, b.y), x1: b.x, y1: Math.max(a.y, b.y) };
-      if (inside ? isCovered(box, rects) : !rects.some((rect) => overlaps(rect, box))) found.push(box);
+      // Where two rectangles abut, the box is a line on their seam, which neither covers.
+      const isSeam = box.x0 === box.x1 || box.y0 === box.y1;
+      if (inside ? isSeam || isCovered(box, rects) : !rects.some((rect) => overlaps(rect, box))) found.push(box);
     }
   }
   return found;

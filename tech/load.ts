@@ -16,6 +16,13 @@ import { type ProcessEntries, readProcess } from "./load-process.js";
 import { packagePath } from "./package-files.js";
 
 export const TECHNOLOGY_FILE = "tech.yaml";
+/** Pictures show a layer of devices only if it has a colour. */
+const ROLE_COLOURS = [
+  ["well", "#334155"],
+  ["active", "#15803d"],
+  ["tap", "#a16207"],
+  ["poly", "#dc2626"],
+] as const;
 
 interface LayerEntry {
   name: string;
@@ -113,6 +120,10 @@ export function readTechnology(sources: Source[], diagnostics: Diagnostics): Tec
   });
   const { process, devices } = readProcess(file, { layers, length, spanOf, diagnostics });
   diagnostics.stopOnErrors();
+  for (const [role, colour] of ROLE_COLOURS) {
+    const layer = layers[process?.layers[role] ?? -1];
+    if (layer) layer.colour ??= colour;
+  }
 
   const technology: Technology = {
     ...blankTechnology(file.name, units),

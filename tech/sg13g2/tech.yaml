@@ -222,8 +222,9 @@ devices:
     subcircuit: true
     pcell: capacitor
     plate: { layer: MIM, metal: Metal5, cut: Vmim, covered: true }
-    width: [1.14, 1000]
-    length: [1.14, 1000]
+    # The least side that gives a square plate its least area.
+    width: [1.145, 1000]
+    length: [1.145, 1000]
     # TopMetal1 that is wider than 30 needs slots.
     rules: { widestFinger: 29 }
 

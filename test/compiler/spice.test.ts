@@ -167,6 +167,14 @@ describe("elements and nets", () => {
     expect(listed(circuit("M1 x g y b nfet_01v8 w=1 l=1\nV1 x d 0\nVm s y dc 0"))).toEqual(["M1 d g s b 1x1000x1000"]);
   });
 
+  test("SG13G2's taps join a bulk to its supply, and its sizes are in metres", () => {
+    const body = `XM1 d g s well sg13_lv_pmos w=2e-6 l=0.13u ng=2
+XR1 b well ntap1 A=1p P=4u
+XM2 d g s sub! sg13_lv_nmos w=1u l=0.13u
+XR2 s sub! ptap1 w=0.78u l=0.78u`;
+    expect(listed(circuit(body))).toEqual(["XM1 d g s b 2x1000x130", "XM2 d g s s 1x1000x130"]);
+  });
+
   test("odd names are kept, in any letter case, with their directions", () => {
     const { ports, devices } = readCircuitCase(`.global VSUB\n.subckt top v+ V-- sw[0] sw[1] d<3> 12 q'
       *.PININFO v+:I V--:O sw[0:1]:I\n*+ d<3>:O

@@ -30,7 +30,7 @@ describe("LEF", () => {
       horizontal: true,
       pitch: 400,
       spacing: 200,
-      wideSpacing: [{ width: 2000, spacing: 500 }],
+      wideSpacing: [{ width: 2000, spacing: 500, runLength: 1000 }],
       minArea: 100000,
       antenna: [
         {

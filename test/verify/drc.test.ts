@@ -119,8 +119,14 @@ test.each([
   [{ top: [place("gone", 0, 0), ...tap(0)] }, /top places gone, which the layout does not define/],
   [{ top: [place("a", 0, 0)], a: [place("b", 0, 0), ...tap(0)], b: [place("a", 0, 0)] }, /cell a contains itself/],
   [{ cell: tap(0), top: [array("cell", 30_000, 30_000, 1, 1)] }, /expands to 900000000/],
-  [[{ ...rect("met1", 0, 0, 1, 1), layer: 8, datatype: 0 }], /layers that no shipped technology has: 8\/0.*--tech/],
+  [[{ ...rect("met1", 0, 0, 1, 1), layer: 208, datatype: 0 }], /layers that no shipped technology has: 208\/0.*--tech/],
   [[], /has no shapes/],
 ])("a layout that cannot be checked is refused, never passed (%#)", async (cells, message) => {
   expect(await errorsOf(() => drcOf(cells))).toEqual([expect.stringMatching(message)]);
+});
+
+test("a wide wire's spacing holds only along more than its run length", async () => {
+  const box = (x0, y0, x1, y1) => ({ ...rect("met1", x0, y0, x1, y1), layer: 10, datatype: 0 });
+  const beside = (run) => rulesOf([box(0, 0, 1, 5), box(1.22, 1, 1.52, 1 + run)], { tech: "sg13g2" });
+  expect([await beside(0.9), await beside(1.1)]).toEqual([[], ["Metal2.wideSpacing"]]);
 });
