@@ -67,6 +67,22 @@ export function drawPowerGrid(design: Design, options: PowerOptions): Map<number
   return new PowerGrid(design, options).draw();
 }
 
+/** How far a via's pad on the metal above the rails may move off a rail, whichever cell comes to stand there. */
+function roomBesideRails({ technology, library, floorplan }: Design, railLayer: number, layer: number): number {
+  const { height } = floorplan.site;
+  const pad = heightOf(viasUpFrom(technology, railLayer)[0].above);
+  const reach = pad / 2 + spacingFor(technology.layers[layer], 2 * pad);
+  const rooms = [...library.masters.values()]
+    .filter((master) => master.height === height)
+    .map(({ pins, obstructions }) =>
+      [...obstructions, ...pins.flatMap((pin) => pin.shapes)]
+        .filter((shape) => shape.layer === layer)
+        .reduce((least, { y0, y1 }) => Math.min(least, y0 - reach, height - y1 - reach), Infinity),
+    );
+  // A cell that leaves no room at all gains nothing from a shorter step.
+  return Math.min(...rooms.filter((room) => room >= 0));
+}
+
 class PowerGrid {
   private readonly sets = new DisjointSets();
   private readonly rails: Conductor[] = [];
@@ -78,6 +94,7 @@ class PowerGrid {
   private readonly strapLayer: number;
   private readonly width: number;
   private readonly pitch: number;
+  private readonly longestStep: number;
 
   constructor(
     private readonly design: Design,
@@ -97,6 +114,7 @@ class PowerGrid {
     const landing = widthOf(viasUpFrom(technology, this.layers.at(-2) ?? railLayer)[0].above);
     this.width = ceilTo(Math.max(rules.width, landing, options.width ?? Math.min(usual, room)), 2 * technology.grid);
     this.pitch = options.pitch ?? technology.power.pitch ?? DEFAULT_PITCH_ROWS * floorplan.site.height;
+    this.longestStep = this.layers.length > 1 ? roomBesideRails(design, railLayer, this.layers[1]) : 0;
   }
 
   draw(): Map<number, Shape[][]> {
@@ -279,7 +297,11 @@ class PowerGrid {
     const choices = crossing && nearest !== undefined ? crossing.slice(Math.max(0, nearest - 1), nearest + 2) : [];
     const upperY =
       leastBy(
-        choices.filter((y) => onStrap(y + (Math.sign(y - railY) * technology.layers[this.strapLayer].width) / 2)),
+        choices.filter(
+          (y) =>
+            Math.abs(y - railY) <= this.longestStep &&
+            onStrap(y + (Math.sign(y - railY) * technology.layers[this.strapLayer].width) / 2),
+        ),
         (y) => Math.abs(y - railY),
       ) ?? railY;
 
