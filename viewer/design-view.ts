@@ -52,20 +52,22 @@ export function viewOfDesign(given: Design, circuit?: CircuitNetlist): ViewData 
 
 function netsOf({ nets, ports, instances }: Design, put: PutShape): ViewNets {
   const [wires, vias, metal]: number[][] = [[], [], []];
-  const viaNumbers = new Map<Via, number>();
+  const kinds = new Map<string, { via: Via; number: number }>();
   const supplies: ViewNets["supplies"] = {};
   for (const [id, { wiring, use, supply }] of nets.entries()) {
     if (supply || use !== "signal") supplies[id] = supply ?? (use as "power" | "ground");
     for (const wire of wiring.wires) put(wires, id, wireShape(wire));
     for (const patch of wiring.patches) put(wires, id, patch);
-    for (const { via, x, y } of wiring.vias)
-      vias.push(id, viaNumbers.get(via) ?? viaNumbers.set(via, viaNumbers.size).size - 1, x, y);
+    for (const { via, x, y } of wiring.vias) {
+      if (!kinds.has(via.name)) kinds.set(via.name, { via, number: kinds.size });
+      vias.push(id, kinds.get(via.name)?.number as number, x, y);
+    }
   }
   for (const { net, shapes } of ports) for (const shape of shapes) put(metal, net, shape);
   for (const instance of instances.filter(({ master }) => master.generated))
     for (const [pin, net] of instance.nets.entries())
       for (const shape of net === NO_NET ? [] : pinShapesOf(instance, pin)) put(metal, net, shape);
-  const viaRects = [...viaNumbers.keys()].map((via) => {
+  const viaRects = [...kinds.values()].map(({ via }) => {
     const list: number[] = [];
     for (const shape of viaShapes(via)) put(list, 0, shape);
     return Int32Array.from(list.filter((_, at) => at % 6 > 0));

@@ -30,7 +30,7 @@ export class ClockTrees {
     const buffers = clockBuffers.map((master) => ({ master, load: this.loadOf(master, 1.15) }));
     const main = buffers.toSorted((a, b) => a.load - b.load).at(buffers.length > 2 ? -2 : -1);
     const clusterLoad = (main?.load ?? 0) / 1.2;
-    const tolerance = main ? 0.5 * delayOf(main.master, clusterLoad) : Infinity;
+    const tolerance = main ? 0.3 * delayOf(main.master, clusterLoad) : Infinity;
     this.options = { purpose: "clock", buffers, clusterLoad, fanout: limits.fanout ?? Infinity, tolerance };
   }
 

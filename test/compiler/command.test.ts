@@ -44,6 +44,7 @@ test("a clean build exits 0 with a line for each stage and a summary, and again 
     "top.cdl",
     "top.def",
     "top.gds",
+    "top.html",
     "top.lef",
     "top.lock",
     "top.pg.v",
@@ -113,9 +114,9 @@ test("the netlist is never written over, and a module's name cannot leave the fo
 
 test.each([
   ["map", "cdl spice v pg.v"],
-  ["floorplan", "def svg cdl spice v pg.v"],
-  ["place", "def svg cdl spice v pg.v"],
-  ["global-route", "def svg guide cdl spice v pg.v"],
+  ["floorplan", "def svg html cdl spice v pg.v"],
+  ["place", "def svg html cdl spice v pg.v"],
+  ["global-route", "def svg html guide cdl spice v pg.v"],
 ])("--stop-after %s writes %s", async (stopAfter, extensions) => {
   const { files, report, text } = await buildCase({ "top.v": NETLIST }, { stopAfter });
   expect(files.map((file) => file.split("top.").at(-1)).join(" ")).toBe(`${extensions} report.json`);

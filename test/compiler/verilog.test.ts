@@ -157,7 +157,7 @@ describe("faults", () => {
     ["top again (a, v, y);", "2:1 module top contains itself: top > top"],
     ["assign y = 1'b0, y = 1'b1;", "2:18 net y is given both 1'b0 and 1'b1"],
     ["INV g (.A(`X), .Y(y));", "2:11 `X is not defined"],
-    ["`define X `X\n`X", "3:1 `X never ends"],
+    ["`define X `X\n`X", "3:1 `X lies more than 32 deep"],
   ])("%s", async (body, message) => expect((await errors(inTop(body)))[0]).toContain(message));
 
   test("ports that differ by case are refused with both names", async () => {

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { convert } from "../../compiler/index.js";
 import { flatGds } from "../support/gds.js";
-import { lacks, lacksAnalogSignoff, lacksSignoff, lcomp, ROOT, run, SHARED } from "../support/outside.js";
+import { lacks, lacksAnalogSignoff, lacksSignoff, lcomp, ROOT, run, SHARED, SKY130_HD } from "../support/outside.js";
 import { errorsOf, folderWith } from "../support/project.js";
 
 const AWKWARD = `<b>"q"\\input{x}$%&_#~^`;
@@ -125,6 +125,8 @@ function expectMagicToMatch(netlist, top, ...flags) {
 }
 
 describe("Magic extracts the same circuit from the .mag as from the GDS", () => {
-  test.skipIf(lacksSignoff())("of cells", () => expectMagicToMatch("half-adder.v", "half_adder"));
+  test.skipIf(lacksSignoff())("of cells", () =>
+    expectMagicToMatch("half-adder.v", "half_adder", "--library", SKY130_HD),
+  );
   test.skipIf(lacksAnalogSignoff())("of devices", () => expectMagicToMatch("ota.spice", "ota"));
 });

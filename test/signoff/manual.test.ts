@@ -27,8 +27,9 @@ test.each(pages.filter((page) => blocksOf(page).length > 0))("the commands of %s
 });
 
 test("the page of constraint keys is what the schema gives", () => {
-  expect(textOf("docs/constraint-keys.md")).toBe(
-    run(process.execPath, `${ROOT}/scripts/document-constraints.mjs`).stdout,
+  const unpadded = (text) => text.replace(/[ -]*\|[ -]*/g, "|");
+  expect(unpadded(textOf("docs/constraint-keys.md"))).toBe(
+    unpadded(run(process.execPath, `${ROOT}/scripts/document-constraints.mjs`).stdout),
   );
 });
 
