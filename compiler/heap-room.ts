@@ -30,6 +30,8 @@ export function claimHeap(bytes: number): void {
 export function runAgain({ megabytes }: HeapTooSmall): Promise<never> {
   // Left to itself, V8 lets garbage pile up until the whole of a large heap is in use.
   const flags = [...process.execArgv, `${HEAP_FLAG}=${megabytes}`, "--heap-growing-percent=40"];
+  // Each sweep of the young objects costs more in a large heap, so there are to be fewer.
+  flags.push("--max-semi-space-size=64");
   const child = spawn(process.execPath, [...flags, ...process.argv.slice(1)], { stdio: "inherit" });
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => child.kill(signal));
   return new Promise((_, reject) => {

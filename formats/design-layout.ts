@@ -1,4 +1,5 @@
 /** A design as mask geometry: the library cells that it uses, then the block itself. */
+import { instancesByPlace, netsByPlace } from "../model/by-place.js";
 import { type Design, transformOf, wiringShapes } from "../model/design.js";
 import {
   centreOf,
@@ -124,7 +125,7 @@ function* blockElements(design: Design): Generator<Element> {
   if (outline) yield box(outline, design.floorplan.die);
   const middle = Object.values(centreOf(design.floorplan.die)).map((value) => roundTo(value, grid));
   for (const { name } of gridCells(design)) yield { kind: "reference", cell: name, xy: middle, ...placementOf("N") };
-  for (const instance of design.instances) {
+  for (const instance of instancesByPlace(design).map((id) => design.instances[id])) {
     const { foreign, generated } = instance.master;
     const transform = transformOf(instance);
     const { x, y } = transformPoint(foreign, transform);
@@ -135,7 +136,7 @@ function* blockElements(design: Design): Generator<Element> {
       );
     else yield { kind: "reference", cell: foreign.name, xy: [x, y], ...placementOf(instance.orientation) };
   }
-  for (const net of design.nets) yield* boxes(wiringShapes(net.wiring), design);
+  for (const net of netsByPlace(design)) yield* boxes(wiringShapes(design.nets[net].wiring), design);
   const netNames = spiceNetNames(design);
   for (const port of design.ports) {
     for (const shape of port.shapes) {

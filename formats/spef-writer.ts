@@ -1,9 +1,9 @@
 /** Writes parasitics as SPEF (IEEE 1481). The capacitances of the cells' own pins are left to their library. */
-import { append, groupBy } from "../model/collections.js";
+import { bucketsOf, groupBy } from "../model/collections.js";
 import type { Direction } from "../model/library.js";
 import { splitBusBit } from "../model/names.js";
 import { sumOf } from "../model/numbers.js";
-import type { Parasitics } from "../model/parasitics.js";
+import type { Branches, Parasitics } from "../model/parasitics.js";
 
 /** A port, or with `instance` a cell's pin. Names are spelt as in model/names.ts. */
 export interface SpefTerminal {
@@ -66,17 +66,16 @@ export function* writeSpef(
   if (ports.length > 0)
     yield `\n*PORTS\n${ports.map(({ name, direction }) => `${spefName(name)} ${LETTERS[direction]}\n`).join("")}`;
 
-  const resistorsOf = groupBy(resistors, ([node]) => nets[node]);
-  const couplingsOf = new Map<number, Parasitics["couplings"]>();
-  for (const [a, b, farads] of couplings) {
-    append(couplingsOf, nets[a], [a, b, farads]);
-    append(couplingsOf, nets[b], [b, a, farads]);
-  }
+  const netCount = nets.reduce((most, net) => Math.max(most, net + 1), 0);
+  const resistorsOf = bucketsOf(resistors.values.length, netCount, (index) => nets[resistors.ends[2 * index]]);
+  const couplingEndsOf = bucketsOf(couplings.ends.length, netCount, (end) => nets[couplings.ends[end]]);
+  const branch = ({ ends, values }: Branches, end: number, unit: number): string =>
+    `${names[ends[end]]} ${names[ends[end ^ 1]]} ${number(values[end >> 1] / unit)}`;
   const section = (title: string, rows: string[]): string =>
     rows.length > 0 ? `*${title}\n${rows.map((row, index) => `${index + 1} ${row}\n`).join("")}` : "";
   for (const [net, own] of members) {
-    const coupled = couplingsOf.get(net) ?? [];
-    const total = sumOf(own, (node) => ground[node]) + sumOf(coupled, ([, , farads]) => farads);
+    const coupled = Array.from(couplingEndsOf(net));
+    const total = sumOf(own, (node) => ground[node]) + sumOf(coupled, (end) => couplings.values[end >> 1]);
     yield `\n*D_NET ${netName(own)} ${number(total / FEMTO)}\n*CONN\n`;
     for (const node of own.filter((each) => each < terminals.length)) {
       const { instance, direction } = terminals[node];
@@ -84,11 +83,11 @@ export function* writeSpef(
     }
     yield section("CAP", [
       ...own.filter((node) => ground[node] > 0).map((node) => `${names[node]} ${number(ground[node] / FEMTO)}`),
-      ...coupled.map(([a, b, farads]) => `${names[a]} ${names[b]} ${number(farads / FEMTO)}`),
+      ...coupled.map((end) => branch(couplings, end, FEMTO)),
     ]);
     yield section(
       "RES",
-      (resistorsOf.get(net) ?? []).map(([a, b, ohms]) => `${names[a]} ${names[b]} ${number(ohms)}`),
+      Array.from(resistorsOf(net), (index) => branch(resistors, 2 * index, 1)),
     );
     yield "*END\n";
   }

@@ -11,6 +11,16 @@ export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V, index: number
   return groups;
 }
 
+/** The numbers below `count`, grouped by keys below `keys`. For millions of them, where lists in a map would be slow. */
+export function bucketsOf(count: number, keys: number, keyOf: (index: number) => number): (key: number) => Int32Array {
+  const starts = new Int32Array(keys + 1);
+  for (let index = 0; index < count; index++) starts[keyOf(index)]++;
+  for (let key = 1; key <= keys; key++) starts[key] += starts[key - 1];
+  const members = new Int32Array(count);
+  for (let index = count - 1; index >= 0; index--) members[--starts[keyOf(index)]] = index;
+  return (key: number): Int32Array => members.subarray(starts[key], starts[key + 1]);
+}
+
 export function range(count: number): number[] {
   const numbers = new Array<number>(Math.max(0, Math.floor(count)));
   for (let index = 0; index < numbers.length; index++) numbers[index] = index;

@@ -3,13 +3,32 @@ import type { CellPin } from "./design.js";
 import { drawnName, type RuleDeck, SUBSTRATE, type WireModel } from "./rule-deck.js";
 import { layerNamed, type Technology } from "./technology.js";
 
+/** Parts with two ends, in flat lists, since there are millions. */
+export class Branches {
+  /** The nodes of each in turn, so that `ends[end ^ 1]` is across from `ends[end]`, and `values[end >> 1]` between them. */
+  readonly ends: number[] = [];
+  readonly values: number[] = [];
+
+  add(a: number, b: number, value: number): this {
+    this.ends.push(a, b);
+    this.values.push(value);
+    return this;
+  }
+
+  map<T>(convert: (a: number, b: number, value: number, index: number) => T): T[] {
+    return this.values.map((value, index) => convert(this.ends[2 * index], this.ends[2 * index + 1], value, index));
+  }
+}
+
 export interface Parasitics {
   /** By node. */
   nets: number[];
   /** By node, in farads. */
   ground: number[];
-  resistors: [a: number, b: number, ohms: number][];
-  couplings: [a: number, b: number, farads: number][];
+  /** In ohms. */
+  resistors: Branches;
+  /** In farads. */
+  couplings: Branches;
 }
 
 /** Of a design's own nets. Each net is a tree: a resistor runs from a parent to its child, and comes after the parent's own. */

@@ -16,6 +16,10 @@ const MOST_ROUNDS = 12;
 const SLACK = 0.5;
 /** What a full edge costs beyond an empty one, so that wires spread before anything overflows. */
 const CROWD = 0.6;
+/** What the search expects each tile to cost. Too little floods the whole area between far pins, so it rises with their distance. */
+const LEAST_GREED = 1.1;
+const MOST_GREED = 1.6;
+const TILES_FOR_MOST_GREED = 60;
 
 interface GlobalNet {
   net: RoutingNet;
@@ -216,6 +220,7 @@ export class GlobalRouter {
     const goalLevel = (goal / tiles) | 0;
     const goalX = goal % columns;
     const goalY = ((goal % tiles) / columns) | 0;
+    const greed = LEAST_GREED + (MOST_GREED - LEAST_GREED) * Math.min(1, radius / TILES_FOR_MOST_GREED) ** 2;
     this.searches += 2;
     const open = this.searches;
     heap.size = 0;
@@ -225,7 +230,7 @@ export class GlobalRouter {
       visited[node] = open;
       cost[node] = total;
       cameFrom[node] = from;
-      heap.push(total + 1.1 * left + VIA_COST * Math.abs(level - goalLevel), node);
+      heap.push(total + greed * left + VIA_COST * Math.abs(level - goalLevel), node);
     };
     for (const node of route.nodes)
       reach(node, node, 0, (node / tiles) | 0, node % columns, ((node % tiles) / columns) | 0);

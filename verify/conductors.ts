@@ -1,4 +1,6 @@
 /** All of a finished design's metal and cuts, in flat arrays by layer, for checks that know nothing of how it was routed. */
+
+import { instancesByPlace, netsByPlace } from "../model/by-place.js";
 import { type Design, isMacro, transformOf, wiringShapes } from "../model/design.js";
 import { grow, onLayer, type Shape, transformShape } from "../model/geometry.js";
 import { plainName } from "../model/names.js";
@@ -67,14 +69,16 @@ export function collectConductors(design: Design): Conductors {
   };
   // Below the layers that wires run on, only pins matter: the rest is the library's own, and no wire is near it.
   let lowestWire = design.routingLayers.lowest;
-  for (const [net, { wiring }] of nets.entries()) {
+  for (const net of netsByPlace(design)) {
+    const { wiring } = nets[net];
     const drawn: Piece = { net, pin: undefined, instance: -1, sample: undefined };
     for (const shape of wiringShapes(wiring)) layers[shape.layer].add(shape, pieces.push(drawn) - 1);
     for (const { layer } of wiring.wires) lowestWire = Math.min(lowestWire, layer);
   }
   for (const port of ports) add(port.shapes, port.net, -1, () => `port ${plainName(port.name)}`);
   for (const shape of floorplan.routingBlockages) add([shape], NO_NET);
-  for (const [id, instance] of instances.entries()) {
+  for (const id of instancesByPlace(design)) {
+    const instance = instances[id];
     const transform = transformOf(instance);
     const placed = (shapes: Shape[]): Shape[] => shapes.map((shape) => transformShape(shape, transform));
     const { pins, obstructions } = instance.master;

@@ -35,12 +35,14 @@ export function timeAndMend(
   const { cells } = plan;
   const judge = (layout: Layout): { layout: Layout; timing: RoutedTiming; fault: number } =>
     clock.time("timing", () => {
-      const timing = timeRouted(layout.design, plan);
+      const { timing, timer } = timeRouted(layout.design, plan);
       return {
         layout,
         timing,
         fault:
-          cells && goal !== undefined ? faultOf(layout.design, timing, cells, shortfallOf(timing, goal, isTried)) : 0,
+          cells && goal !== undefined
+            ? faultOf(new Editor(layout.design, timer, cells), timing, shortfallOf(timing, goal, isTried))
+            : 0,
       };
     });
   let best = judge(routed);
@@ -65,11 +67,9 @@ function shortfallOf({ figures: { setup, clocks } }: RoutedTiming, goal: number,
   return isTried && shortfall > MOST_SHORTFALL * Math.max(1, ...clocks.map(({ period = 0 }) => period)) ? 0 : shortfall;
 }
 
-function faultOf(design: Design, timing: RoutedTiming, cells: RepairCells, shortfall: number): number {
-  const { figures, timer } = timing;
-  const editor = new Editor(design, timer, cells);
+function faultOf(editor: Editor, { figures }: RoutedTiming, shortfall: number): number {
   const isOverloaded = overloadTest(editor, new ClockTrees(editor), 1 / EXTRACTED.limit);
-  const overloads = Math.max(figures.beyondLimits.length, timer.graph.nets.filter(isOverloaded).length);
+  const overloads = Math.max(figures.beyondLimits.length, editor.timer.graph.nets.filter(isOverloaded).length);
   return shortfall - HOLD_WEIGHT * (figures.hold?.total ?? 0) + OVERLOAD_WEIGHT * overloads;
 }
 

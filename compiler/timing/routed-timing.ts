@@ -13,29 +13,34 @@ export interface RoutedTiming {
   figures: TimingFigures;
   violations: Violation[];
   parasitics?: RouteParasitics;
-  timer: Timer;
+  /** Generated clocks whose source no clock reaches. */
+  orphans: string[];
 }
 
-export function timeRouted(design: Design, { intent, rates, values }: TimingPlan): RoutedTiming {
+/** The timer comes apart from the result: it is large, and best let go soon. */
+export function timeRouted(
+  design: Design,
+  { intent, rates, values }: TimingPlan,
+): { timing: RoutedTiming; timer: Timer } {
   const parasitics = values && routeParasitics(design, values);
   const timer = new Timer(design, intent, rates);
   if (parasitics) useExtracted(parasitics, timer.graph);
-  return { ...describeTiming(timer), parasitics, timer };
+  return { timing: { ...describeTiming(timer), parasitics, orphans: timer.orphans }, timer };
 }
 
 /** Returns the violations that count. Where the user has neither named a clock nor allowed repair, none does. */
 export function judgeTiming(
-  { figures, violations, timer }: RoutedTiming,
+  { figures, violations, orphans }: RoutedTiming,
   { intent, cells }: TimingPlan,
   diagnostics: Diagnostics,
 ): Violation[] {
   const { loops, beyondLimits, clocks, hold } = figures;
   if (loops.length > 0)
     diagnostics.warning("timing-loop", `gates form loops, which timing cuts at ${listSome(loops, 3)}`);
-  if (timer.orphans.length > 0)
+  if (orphans.length > 0)
     diagnostics.warning(
       "no-master-clock",
-      `no clock reaches the source of ${listSome(timer.orphans, 3)}, so setup is not judged there`,
+      `no clock reaches the source of ${listSome(orphans, 3)}, so setup is not judged there`,
     );
   const found = clocks.filter(({ period }) => period === undefined).map(({ name }) => name);
   if (intent.clocks.length > 0 && found.length > 0)

@@ -1,5 +1,5 @@
 /** Each net's wire as a tree of resistors from its driver: estimated from its pins' places, or as it was extracted. */
-import { append } from "../../model/collections.js";
+import { bucketsOf } from "../../model/collections.js";
 import type { UnplannedDesign } from "../../model/design.js";
 import type { Point } from "../../model/geometry.js";
 import type { RouteParasitics, WireValues } from "../../model/parasitics.js";
@@ -113,12 +113,9 @@ export function useExtracted(
   graph: TimingGraph,
 ): void {
   const charges = ground.map((farads) => farads * 1e12);
-  for (const [a, b, farads] of couplings) for (const node of [a, b]) charges[node] += farads * 1e12;
-  const links = new Map<number, number[]>();
-  for (const [a, b, ohms] of resistors) {
-    for (const value of [b, ohms]) append(links, a, value);
-    for (const value of [a, ohms]) append(links, b, value);
-  }
+  for (let end = 0; end < couplings.ends.length; end++)
+    charges[couplings.ends[end]] += couplings.values[end >> 1] * 1e12;
+  const endsAt = bucketsOf(resistors.ends.length, nets.length, (end) => resistors.ends[end]);
   const cells = new Map(graph.cells.map((cell) => [cell.id, cell]));
   const pins = terminals.map((terminal) => {
     if ("port" in terminal) return graph.ports[terminal.port];
@@ -134,11 +131,11 @@ export function useExtracted(
     for (const [at, node] of nodes.entries()) {
       tree.capacitances.push(charges[node]);
       tree.pins.push(pins[node]);
-      for (let link = 0, own = links.get(node) ?? []; link < own.length; link += 2) {
-        if (own[link] === nodes[tree.parents[at]]) continue;
-        nodes.push(own[link]);
+      for (const end of endsAt(node)) {
+        if (resistors.ends[end ^ 1] === nodes[tree.parents[at]]) continue;
+        nodes.push(resistors.ends[end ^ 1]);
         tree.parents.push(at);
-        tree.resistances.push(own[link + 1] * 1e-3);
+        tree.resistances.push(resistors.values[end >> 1] * 1e-3);
       }
     }
     graph.nets[net].wire = tree;

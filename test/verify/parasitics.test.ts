@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { extract } from "../../compiler/checks/commands.js";
 import { writeSpef } from "../../formats/spef-writer.js";
+import { Branches } from "../../model/parasitics.js";
 import { OTA } from "../support/circuits.js";
 import { gdsOf, label, lvsOf, nfet, place, rect, tap } from "../support/layouts.js";
 import { lacks, run } from "../support/outside.js";
@@ -59,7 +60,12 @@ test("SPEF keeps a bus bit's brackets, and escapes all else", () => {
     { name: "A", instance: { name: "u/q_reg[1]", cell: "buf" }, direction: "input", net: "d[0]" },
     { name: "X", instance: { name: "a.b", cell: "buf" }, direction: "output", net: "n\\[1\\]$x" },
   ];
-  const network = { nets: [0, 0, 1], ground: [1e-15, 2e-15, 0], resistors: [[0, 1, 7]], couplings: [[1, 2, 5e-16]] };
+  const network = {
+    nets: [0, 0, 1],
+    ground: [1e-15, 2e-15, 0],
+    resistors: new Branches().add(0, 1, 7),
+    couplings: new Branches().add(1, 2, 5e-16),
+  };
   const text = [...writeSpef("top", terminals, network)].join("");
   expect(text).toContain("*1 d[0]\n*2 u\\/q_reg\\[1\\]\n*3 n\\[1\\]\\$x\n*4 a\\.b\n");
   expect(text).toContain(

@@ -193,11 +193,11 @@ export function netlistWithParasitics(
         ? { ...element, model: "1m" }
         : { ...element, parameters: [...element.parameters, ...forModels(junctions(device), technology)] };
     }),
-    ...resistors.map(([a, b, ohms], index) => twoPole(`Rw${index}`, a, b, ohms)),
+    ...resistors.map((a, b, ohms, index) => twoPole(`Rw${index}`, a, b, ohms)),
     ...ground.flatMap((farads, node) =>
       farads > 0 && nets[node] !== nets[substrate] ? twoPole(`Cg${node}`, node, substrate, farads) : [],
     ),
-    ...couplings.map(([a, b, farads], index) => twoPole(`Cc${index}`, a, b, farads)),
+    ...couplings.map((a, b, farads, index) => twoPole(`Cc${index}`, a, b, farads)),
   ];
   return {
     name: spiceNames([scene.layout.name])[0],

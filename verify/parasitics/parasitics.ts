@@ -1,5 +1,5 @@
 /** Resistance and capacitance of the loose wires on the nets that have terminals. Every other conductor counts as ground. */
-import type { Parasitics } from "../../model/parasitics.js";
+import { Branches, type Parasitics } from "../../model/parasitics.js";
 import type { Extraction } from "../extract/extraction.js";
 import { findCapacitances, NO_WIRE } from "./capacitance.js";
 import { Network } from "./network.js";
@@ -49,16 +49,16 @@ export function findParasitics(
   const numbers = new Int32Array(network.links.length);
   for (const [number, vertex] of survivors.entries()) numbers[vertex] = number;
   const numberOf = (node: number): number => numbers[network.survivorOf(vertices[node]?.[0] as number)];
+  const [resistors, couplings] = [new Branches(), new Branches()];
+  for (const vertex of survivors)
+    for (const [other, siemens] of network.links[vertex] ?? [])
+      if (other > vertex) resistors.add(numbers[vertex], numbers[other], 1 / siemens);
+  for (const { sum, a, b } of pairs.values())
+    if (sum >= leastCoupling) couplings.add(numberOf(a), numberOf(b), sum * ATTO);
   return {
     nets: survivors.map((vertex) => network.nets[vertex]),
     ground: survivors.map((vertex) => network.charges[vertex] * ATTO),
-    resistors: survivors.flatMap((vertex) =>
-      [...(network.links[vertex] ?? [])].flatMap(([other, siemens]): Parasitics["resistors"] =>
-        other > vertex ? [[numbers[vertex], numbers[other], 1 / siemens]] : [],
-      ),
-    ),
-    couplings: [...pairs.values()].flatMap(({ sum, a, b }): Parasitics["couplings"] =>
-      sum < leastCoupling ? [] : [[numberOf(a), numberOf(b), sum * ATTO]],
-    ),
+    resistors,
+    couplings,
   };
 }

@@ -1,4 +1,6 @@
 /** The parasitics of a routed block of cells, straight from its wires: quick enough to time a block with, again and again. */
+
+import { netsByPlace } from "../../model/by-place.js";
 import { groupBy } from "../../model/collections.js";
 import {
   type Design,
@@ -12,7 +14,7 @@ import {
 import { boundsOf, moveShape, onLayer, type Shape, transformShape } from "../../model/geometry.js";
 import type { MasterPin } from "../../model/library.js";
 import { NO_NET } from "../../model/netlist.js";
-import type { RouteParasitics, WireValues } from "../../model/parasitics.js";
+import { Branches, type RouteParasitics, type WireValues } from "../../model/parasitics.js";
 import { NetPairs } from "./net-pairs.js";
 import { Metal, routeCapacitances } from "./route-capacitance.js";
 import { RouteTree } from "./route-tree.js";
@@ -26,7 +28,9 @@ export function routeParasitics(design: Design, values: WireValues): RouteParasi
   const terminals: RouteParasitics["terminals"] = [];
   const nets: number[] = [];
   const pinBoxes = new Map<MasterPin, Shape[]>();
-  const routes = pinsByNet(design).flatMap((pins, net) => {
+  const pinsOf = pinsByNet(design);
+  const routes = netsByPlace(design).flatMap((net) => {
+    const pins = pinsOf[net];
     const { use, wiring } = design.nets[net];
     if (use !== "signal" || pins.cells.length + pins.ports.length === 0) {
       for (const shape of wiringShapes(wiring)) metal.add(shape, NO_NET);
@@ -61,7 +65,13 @@ export function routeParasitics(design: Design, values: WireValues): RouteParasi
     beside[b] += sum;
   });
 
-  const result: RouteParasitics = { terminals, nets, ground: nets.map(() => 0), resistors: [], couplings: [] };
+  const result: RouteParasitics = {
+    terminals,
+    nets,
+    ground: nets.map(() => 0),
+    resistors: new Branches(),
+    couplings: new Branches(),
+  };
   const nodeOfMetal = new Int32Array(beside.length);
   for (const { net, pins, first, firstMetal } of routes) {
     const tree = treeOf(design, net, pins, values, firstMetal, pinBoxes);
@@ -71,13 +81,13 @@ export function routeParasitics(design: Design, values: WireValues): RouteParasi
       (vertex, parent, ohms, charge) => {
         nodes[vertex] = vertex < tree.terminals ? first + vertex : nets.push(net) - 1;
         result.ground[nodes[vertex]] = charge * ATTO;
-        if (parent >= 0) result.resistors.push([nodes[parent], nodes[vertex], ohms]);
+        if (parent >= 0) result.resistors.add(nodes[parent], nodes[vertex], ohms);
       },
     );
     for (const { id, vertex } of tree.conductors) if (id >= 0) nodeOfMetal[id] = nodes[heirOf(vertex)];
   }
   pairs.forEach((a, b, sum) => {
-    if (sum >= LEAST_COUPLING) result.couplings.push([nodeOfMetal[a], nodeOfMetal[b], sum * ATTO]);
+    if (sum >= LEAST_COUPLING) result.couplings.add(nodeOfMetal[a], nodeOfMetal[b], sum * ATTO);
   });
   return result;
 }
