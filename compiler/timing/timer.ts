@@ -209,7 +209,8 @@ export class Timer {
 
   private passOn(arc: TimedArc, arrivals: Arrival[]): void {
     const { from, delay } = arc;
-    const latch = arc.model.kind === "latch" ? this.latches.get(from) : undefined;
+    // The time that data borrows is no part of the latency of a clock that the latch makes.
+    const latch = arc.model.kind === "latch" && !arc.to.net?.isClock ? this.latches.get(from) : undefined;
     if (latch) {
       // Data that comes after the latch has opened borrows from the next stage.
       this.checks.judge(latch, ({ opening, check, time, required, edge }) => {

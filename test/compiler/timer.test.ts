@@ -64,6 +64,12 @@ describe("setup and hold slack", () => {
     ["under a delay limit", "BUF b (.A(a), .X(y));", "set_max_delay 3 -from a -to y", [2]],
     ["to a generated clock", DIVIDED, `${CLOCK}create_generated_clock -source clk -divide_by 2 h/Q`, [8.8, 0.9]],
     ["to a divider that is not declared", DIVIDED, CLOCK, [undefined, 0.9]],
+    [
+      "to a clock that a latch makes of late data",
+      `${between("FF", "FF", "made")} FF h (.C(clk), .D(a), .Q(half)); FFN e (.C(clk), .D(a), .Q(late)); LATCH l (.C(half), .D(late), .Q(made));`,
+      "",
+      [undefined, 0.4],
+    ],
     ["with no constraints", between(), "", [undefined, 1.4]],
     ["for recovery and removal", "FF f (.C(clk), .D(a), .Q(q)); FFR g (.C(clk), .R(q), .Q(y));", CLOCK, [9.2, -0.2]],
     [
