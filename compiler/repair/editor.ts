@@ -118,6 +118,7 @@ export class Editor {
     for (const pin of drivers) this.connect(pin, input, true);
     for (const pin of all) this.connect(pin, moved.has(pin) ? output : input, false);
     output.level += 0.5;
+    if (purpose === "hold") output.isClock = false;
 
     const [x, y] = [clamp(at.x, core.x0, core.x1), clamp(at.y, core.y0, core.y1)];
     const instance: Instance = {

@@ -4,6 +4,7 @@ import type { Master } from "../../model/library.js";
 import { leastBy } from "../../model/numbers.js";
 import { EARLY, LATE } from "../../model/timing-intent.js";
 import { cellTimingOf, lookUp } from "../timing/cell-timing.js";
+import { isClockPin } from "../timing/clocks.js";
 import type { TimedNet, TimedPin } from "../timing/graph.js";
 import { pathOf } from "../timing/paths.js";
 import { clustersOf, loadOf, middleOf, sinksOf } from "./buffer-tree.js";
@@ -15,6 +16,12 @@ const MOST_ROUNDS = 30;
 const MOST_DELAYS = 16;
 /** In inputs of the smallest buffer. */
 const CLUSTER_LOAD = 14;
+
+/** A divider's output is a clock to some of its loads and data to others, which alone may be delayed. */
+function leadsToClock(pin: TimedPin): boolean {
+  const passesItOn = pin.arcs.some(({ model, to }) => model.kind === "gate" && to.net?.isClock);
+  return (pin.net?.isClock ?? false) && (!pin.cell || isClockPin(pin) || passesItOn);
+}
 
 /** Paths under `trigger` are brought up to `margin`, for as long as `hasRoom` says so. */
 export function repairHold(editor: Editor, trigger: number, margin: number, hasRoom: () => boolean): void {
@@ -28,7 +35,7 @@ export function repairHold(editor: Editor, trigger: number, margin: number, hasR
     const paths = timer.slacks().flatMap(({ [EARLY]: judgement }) => {
       if (!judgement || judgement.slack >= trigger || judgement.slack < -MOST_DELAYS * longest) return [];
       const steps = pathOf(judgement, timer).filter(
-        ({ pin }) => pin.net && !pin.net.isClock && !pin.net.drivers.includes(pin),
+        ({ pin }) => pin.net && !leadsToClock(pin) && !pin.net.drivers.includes(pin),
       );
       return { need: margin - judgement.slack, pins: steps.map(({ pin }) => pin).reverse() };
     });
