@@ -5,10 +5,12 @@ import type { Shape } from "../model/geometry.js";
 import { clamp } from "../model/numbers.js";
 import { microns } from "../model/technology.js";
 import { logicArea, rowArea } from "../placer/floorplan.js";
+import { partNeighbours } from "../placer/neighbours.js";
 import { PhysicalCells } from "../placer/physical-cells.js";
 import { type Misfit, Placement } from "../placer/place.js";
 import { Router } from "../router/route.js";
 import { addShields } from "../router/shields.js";
+import { Abutment } from "../verify/drc/abutment.js";
 import { type FloorplanInputs, followsCells, isFreeToGrow, planFloor } from "./floorplanning.js";
 import { beforeRouting, type Making } from "./regeneration/capture.js";
 import { partsOfDesign } from "./regeneration/parts.js";
@@ -136,6 +138,7 @@ function attempt(
     const shortfall = misfit.kind === "cells" ? misfit.needed / Math.max(1, misfit.available) : 1.2;
     return { design, outcome: { reason: `the ${misfit.kind} do not fit`, growth: clamp(shortfall * 1.08, 1.08, 4) } };
   }
+  separateCells(design, options);
   if (stopAfter === "place") return { design, outcome: layout };
 
   const making = { parts: partsOfDesign(options.unplanned), unrouted: beforeRouting(design), halo, supplyIslands };
@@ -173,6 +176,10 @@ function attempt(
       violations: [...violations, ...routed.violations],
     },
   };
+}
+
+export function separateCells(design: Design, { clock, keepPlacement }: LayoutOptions): void {
+  if (!keepPlacement) clock.time("place", () => partNeighbours(design, new Abutment(design).clashes));
 }
 
 export function addFill(cells: PhysicalCells, { clock, constraints }: LayoutOptions): void {

@@ -63,6 +63,12 @@ export interface Master {
   inside?: Shape[];
 }
 
+/** The left or right side of a cell as it is drawn. */
+export interface CellSide {
+  master: Master;
+  isRight: boolean;
+}
+
 /** A cell with the index of the pin that does its job. */
 export interface MasterWithPin {
   master: Master;

@@ -10,6 +10,7 @@ import { plainName } from "../../model/names.js";
 import { sumOf } from "../../model/numbers.js";
 import { Canvas } from "../../pcells/canvas.js";
 import { setInRows } from "../../placer/analog/cell-rows.js";
+import { Abutment } from "../../verify/drc/abutment.js";
 import { squarest, type Variant, type Workshop } from "./block.js";
 import { rowChoices } from "./group-patterns.js";
 
@@ -61,17 +62,20 @@ export function macroBlock(
 }
 
 /** The cells all have the same supplies. */
-export function cellRows(
-  cells: CircuitCell[],
-  { helpers }: Library,
-  padding: number,
-  { technology }: Workshop,
-): Variant[] {
+export function cellRows(cells: CircuitCell[], library: Library, padding: number, { technology }: Workshop): Variant[] {
   const { height } = cells[0].master;
   const total = sumOf(cells, ({ master }) => master.width);
   const choices = squarest(rowChoices({}, cells.length, 1), (rows) => [total / rows, rows * height], 4);
+  const { helpers } = library;
+  const { clashes } = new Abutment({ technology, library });
   return choices.map((rows) => {
-    const placed = setInRows(cells, { rows, helpers, padding, tapDistance: technology.tapDistance ?? Infinity });
+    const placed = setInRows(cells, {
+      rows,
+      helpers,
+      padding,
+      clashes,
+      tapDistance: technology.tapDistance ?? Infinity,
+    });
     const canvas = new Canvas(technology);
     const half = canvas.even(Math.max(...placed.map(({ master, x }) => x + master.width))) / 2;
     const rails = [...groupBy(placed, ({ y }) => y).values()].flatMap(([{ y, orientation }]) =>

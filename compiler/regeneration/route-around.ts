@@ -3,7 +3,7 @@ import { type Design, joinWiring } from "../../model/design.js";
 import { PhysicalCells } from "../../placer/physical-cells.js";
 import { Router } from "../../router/route.js";
 import { addShields } from "../../router/shields.js";
-import { addFill, type Layout, type LayoutOptions } from "../place-and-route.js";
+import { addFill, type Layout, type LayoutOptions, separateCells } from "../place-and-route.js";
 import { beforeRouting, type Making } from "./capture.js";
 import { type Earlier, type EarlierNet, earlierNets } from "./earlier.js";
 
@@ -14,6 +14,7 @@ export function routeAround(
   earlier: Earlier,
   options: LayoutOptions,
 ): Layout | string {
+  separateCells(design, options);
   const unrouted = beforeRouting(design);
   const cells = new PhysicalCells(design);
   const routed = options.clock.time("route", (progress) => {

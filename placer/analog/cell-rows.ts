@@ -1,7 +1,7 @@
 /** Sets a few library cells in rows of their own, with taps and fill: along a walk of their nets, then improved by swaps. */
 import { append, range } from "../../model/collections.js";
 import type { Orientation } from "../../model/geometry.js";
-import type { HelperCells, Master } from "../../model/library.js";
+import type { CellSide, HelperCells, Master } from "../../model/library.js";
 import { sumOf } from "../../model/numbers.js";
 
 export interface LooseCell {
@@ -26,6 +26,8 @@ export interface RowRequest {
   tapDistance: number;
   /** Empty sites after each cell, which leave room for wires. */
   padding: number;
+  /** Whether two cells may not stand side by side. */
+  clashes: (first: CellSide, second: CellSide) => boolean;
 }
 
 const SWAP_REACH = 12;
@@ -79,7 +81,10 @@ export function setInRows(cells: LooseCell[], request: RowRequest): RowCell[] {
 }
 
 /** Rows of about equal length, which the order runs through like a snake. */
-function layOut(order: LooseCell[], { rows, helpers: { tap, fills }, tapDistance, padding }: RowRequest): RowCell[] {
+function layOut(
+  order: LooseCell[],
+  { rows, helpers: { tap, fills }, tapDistance, padding, clashes }: RowRequest,
+): RowCell[] {
   const total = sumOf(order, ({ master }) => master.width);
   const byRow: LooseCell[][] = range(rows).map(() => []);
   let done = 0;
@@ -102,6 +107,13 @@ function layOut(order: LooseCell[], { rows, helpers: { tap, fills }, tapDistance
         put(tap);
       };
       for (const cell of row % 2 === 0 ? own : own.toReversed()) {
+        const last = placed.at(-1);
+        if (
+          last &&
+          padding === 0 &&
+          clashes({ master: last.master, isRight: true }, { master: cell.master, isRight: false })
+        )
+          x += fills.at(-1)?.width ?? 0;
         tapBefore(x + cell.master.width);
         put(cell.master, cell);
       }

@@ -20,6 +20,21 @@ describe.skipIf(lacksSignoff())("sign-off", () => {
   test("a published netlist with its supplies, fill and tristate drivers", () =>
     signedOff(`${DESIGNS}/pll_sky130hd/as-published.v.gz`));
 
+  test("tie cells are kept from the gates whose masks leave a notch beside theirs", async () => {
+    const stages = Array.from({ length: 30 }, (_, at) => [
+      `sky130_fd_sc_hd__conb_1 t${at} (.HI(h${at}));`,
+      `sky130_fd_sc_hd__${at % 2 ? "and3_1" : "o21ai_0"} g${at} ${
+        at % 2
+          ? `(.A(h${at}), .B(n${at}), .C(n${at}), .X(n${at + 1}))`
+          : `(.A1(h${at}), .A2(n${at}), .B1(n${at}), .Y(n${at + 1}))`
+      };`,
+    ]);
+    const folder = folderWith({
+      "ties.v": `module ties (input n0, output n30);\n${stages.flat().join("\n")}\nendmodule`,
+    });
+    await signedOff(join(folder, "ties.v"));
+  });
+
   test("ties, port buffers, odd names, blockages and a long wire", async () => {
     const folder = folderWith({
       "odd.v": `module odd (input [0:0] one, input \\in.a$b , idle, output copy, y, z, output [1:0] k);

@@ -48,6 +48,18 @@ function judged(built, sdc) {
 }
 
 describe.skipIf(lacks("sta") || lacksSignoff())("timing", () => {
+  test("hold is repaired where a ripple counter's bit is both a clock and data", async () => {
+    const stages = [0, 1, 2, 3].flatMap((bit) => [
+      cell("dfxtp_1", `f${bit}`, { CLK: bit === 0 ? "clk" : `q${bit - 1}`, D: `n${bit}`, Q: `q${bit}` }),
+      cell("inv_1", `i${bit}`, { A: `q${bit}`, Y: `n${bit}` }),
+    ]);
+    const sampler = cell("dfxtp_1", "late", { CLK: "q3", D: "q0", Q: "y" });
+    const verilog = `module top (input clk, output y);\n${[...stages, sampler].join("\n")}\nendmodule`;
+    const { report } = await project(["top.v"], { library: [SKY130_HD] })({ "top.v": verilog });
+    expect(report.status).toBe("clean");
+    expect(report.cells.buffers.hold).toBeGreaterThan(0);
+  });
+
   test("gcd misses its clock as it stands, and meets it with repair", async () => {
     const build = project([], { netlists: [`${GCD}/netlist.v.gz`], library: [SKY130_HD], sdc: `${GCD}/clock.sdc` });
     const kept = await build({}, { keepNetlist: true });
