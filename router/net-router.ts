@@ -7,6 +7,7 @@ import {
   grow,
   heightOf,
   moveShape,
+  onLayer,
   type Point,
   type Rect,
   type Shape,
@@ -48,6 +49,8 @@ const RIP_RADIUS = 2;
 const RIP_REACH = 30;
 const SEARCH_MARGIN = 14;
 const MOAT_RADIUS = 5;
+const PATCH_REACH = 2;
+const STUBBORN_RIP_UPS = 12;
 const RIP_UPS_PER_BOLDNESS = 4;
 const MOST_BOLDNESS = 4;
 const GREED = 1.3;
@@ -179,7 +182,7 @@ export class NetRouter {
 
   /** Gives way where the net clashes, or else mends its antennas. There is no turn for a net with neither. */
   takeTurn(net: RoutingNet): Turn | undefined {
-    const clashes = this.geometry.clashes(net);
+    const clashes = this.geometry.clashes(net).map((clash) => this.widened(net, clash));
     if (clashes.length > 0) {
       const ways = clashes.map(({ where }) => this.waysAt(net, where));
       this.remember(net, clashes, ways);
@@ -207,6 +210,13 @@ export class NetRouter {
     const isJoined = this.tree.join(widthOf(this.grid.die) + heightOf(this.grid.die));
     if (!isJoined && this.corridorTiles) this.shortfall = "room";
     return isJoined;
+  }
+
+  /** A patch can clash well away from the wire that calls for it, and a fixed shape never gives way. So blame spreads in time. */
+  private widened({ ripUps }: RoutingNet, clash: Clash): Clash {
+    const { where, other } = clash;
+    if (!other.fixed || ripUps < STUBBORN_RIP_UPS) return clash;
+    return { other, where: onLayer(where.layer, grow(where, PATCH_REACH * this.grid.pitch)) };
   }
 
   /** The terminals whose way in has a shape at a place. */
