@@ -1,4 +1,4 @@
-// Builds the published SKY130 circuits as a user would and prints their figures.
+// Builds the published circuits as a user would and prints their figures.
 // Usage: node bench/analog.mjs [--signoff] [CASE...]. Needs ../shared; the layouts stay in build/bench/.
 import { readdirSync, readFileSync } from "node:fs";
 import { buildAndJudge, library, printTable, shared } from "./support.mjs";
@@ -8,7 +8,7 @@ const caseOf = (name) => JSON.parse(readFileSync(`${folder}/${name}/case.json`, 
 const ratios = [];
 
 function measure(name, signoff) {
-  const { devices, reference } = caseOf(name);
+  const { devices, reference, process: tech } = caseOf(name);
   const files = readdirSync(`${folder}/${name}`).map((file) => `${folder}/${name}/${file}`);
   const constraints = files.find((file) => file.endsWith(".yaml"));
   const flags = [
@@ -20,24 +20,22 @@ function measure(name, signoff) {
     name,
     netlist,
     flags,
-    signoff && (constraints ? ["--width-per-finger"] : []),
+    signoff && ["--process", tech, ...(constraints ? ["--width-per-finger"] : [])],
   );
-  ratios.push(report.area.die / reference.area_um2);
+  const ratio = reference && report.area.die / reference.area_um2;
+  if (tech === "sky130") ratios.push(ratio);
   return {
     circuit: name,
     "devices and cells": Object.values(devices).reduce((sum, count) => sum + count),
     groups: report.groups?.length ?? 0,
     "die, um2": Math.round(report.area.die),
-    "of reference": ratios.at(-1).toFixed(2),
+    "of reference": ratio?.toFixed(2) ?? "",
     ...figures,
   };
 }
 
-printTable(
-  readdirSync(folder).filter((name) => caseOf(name).process === "sky130"),
-  measure,
-);
+printTable(readdirSync(folder), measure);
 const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
 console.log(
-  `\nArea over the references': geometric mean ${mean.toFixed(2)}, largest ${Math.max(...ratios).toFixed(2)}.`,
+  `\nOn SKY130, area over the references': geometric mean ${mean.toFixed(2)}, largest ${Math.max(...ratios).toFixed(2)}.`,
 );

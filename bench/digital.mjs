@@ -8,6 +8,7 @@ import { buildAndJudge, library, printTable, root, run, shared } from "./support
 
 const OSU018 = "/usr/share/qflow/tech/osu018";
 const SKY130_LEFS = [`${library}/sky130_fd_sc_hd.tlef`, `${library}/sky130_fd_sc_hd_merged.lef`];
+const SG13G2_LEFS = ["tech", "stdcell"].map((part) => `${shared}/pdk/sg13g2/sg13g2_${part}.lef`);
 /** Magic would take hours over more. */
 const MOST_CELLS_SIGNED_OFF = 25_000;
 const STAGES = {
@@ -21,15 +22,17 @@ const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
 const measureDef = (def, lefs) =>
   JSON.parse(run(process.execPath, `${shared}/signoff/measure-def.mjs`, def, ...lefs).stdout);
 
-function published(name, signoff) {
-  const folder = `${shared}/designs/digital/${name}_sky130hd`;
-  const flags = ["--library", library, "--floorplan", `${folder}/floorplan.def`, "--keep-netlist"];
+const published = (pdk, lefs, tech) => (name, signoff) => {
+  const folder = `${shared}/designs/digital/${name.replace(`-${pdk}`, "")}_${pdk}`;
+  const flags = ["--library", `${shared}/pdk/${pdk}`, "--floorplan", `${folder}/floorplan.def`, "--keep-netlist"];
   return {
-    ...buildAndJudge(name, `${folder}/netlist.v.gz`, flags, signoff && []),
-    lefs: SKY130_LEFS,
+    ...buildAndJudge(name, `${folder}/netlist.v.gz`, flags, signoff && ["--process", tech]),
+    lefs,
     reference: readJson(`${folder}/case.json`).reference,
   };
-}
+};
+const onSky130 = published("sky130hd", SKY130_LEFS, "sky130");
+const onSg13g2 = published("sg13g2", SG13G2_LEFS, "sg13g2");
 
 /** With `utilization`, qflow is run too. */
 const ofQflow = (utilization) => (name) => {
@@ -61,11 +64,13 @@ const generated =
   };
 
 const CASES = {
-  pll: published,
-  uart: published,
-  lut4ab: published,
-  spim: published,
-  dffram: published,
+  pll: onSky130,
+  uart: onSky130,
+  lut4ab: onSky130,
+  spim: onSky130,
+  dffram: onSky130,
+  "wio-sg13g2": onSg13g2,
+  "lut4ab-sg13g2": onSg13g2,
   pcpi_div: ofQflow(0.95),
   riscv32i: ofQflow(),
   "20k-1-thread": generated(20_000, "--threads", "1"),

@@ -2,13 +2,19 @@
 // Usage: node bench/rtl.mjs [--signoff] [CASE...]. The layouts stay in build/bench/.
 import { buildAndJudge, library, printTable, root, run } from "./support.mjs";
 
-const CASES = ["counter", "uart", "cpu", "uart-sky130hd"];
+const CASES = ["counter", "uart", "cpu", "uart-sky130hd", "uart-sg13g2"];
 const HELP_RUNS = 9;
 
 printTable(CASES, (name, signoff) => {
-  const [example, foundry] = name.split("-");
-  const flags = foundry ? ["--library", library] : [];
-  const { report, figures } = buildAndJudge(`rtl-${name}`, `${root}/examples/${example}.v`, flags, signoff && []);
+  const [example, variant] = name.split("-");
+  const tech = variant === "sg13g2" ? variant : "sky130";
+  const flags = variant === "sky130hd" ? ["--library", library] : ["--tech", tech];
+  const { report, figures } = buildAndJudge(
+    `rtl-${name}`,
+    `${root}/examples/${example}.v`,
+    flags,
+    signoff && ["--process", tech],
+  );
   return {
     design: name,
     cells: report.cells.logic,
