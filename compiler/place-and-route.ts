@@ -178,8 +178,8 @@ function attempt(
   };
 }
 
-export function separateCells(design: Design, { clock, keepPlacement }: LayoutOptions): void {
-  if (!keepPlacement) clock.time("place", () => partNeighbours(design, new Abutment(design).clashes));
+export function separateCells(design: Design, { keepPlacement }: LayoutOptions): void {
+  if (!keepPlacement) partNeighbours(design, new Abutment(design).clashes);
 }
 
 export function addFill(cells: PhysicalCells, { clock, constraints }: LayoutOptions): void {
