@@ -1,6 +1,6 @@
 /**
  * Whether two library cells may stand side by side. Most may, but an implant or mask that runs to one cell's edge can leave
- * a notch with one that stops just short of another's, as SKY130's tie cell does beside a few gates.
+ * a notch with one that stops just short of another's, as a tie cell may beside a few gates.
  */
 import type { Design } from "../../model/design.js";
 import { flatElements } from "../../model/layout-tree.js";
